@@ -1,0 +1,139 @@
+package market
+
+import (
+	"math"
+	"strings"
+	"time"
+	"unicode"
+)
+
+// The series whose meaning is built in.
+const (
+	Price       = "price"
+	Demand      = "demand"
+	Temperature = "temperature"
+)
+
+// maxSeriesName is the length, in characters, at which a series name is cut.
+const maxSeriesName = 64
+
+// SeriesName returns the canonical form of a name: its letters and digits in
+// lower case, with one underscore between words. "PV+Wind Forecast" becomes
+// pv_wind_forecast. It is "" if the name has no letter or digit.
+func SeriesName(name string) string {
+	words := strings.FieldsFunc(strings.ToLower(name), func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) })
+	joined := []rune(strings.Join(words, "_"))
+	return strings.TrimSuffix(string(joined[:min(len(joined), maxSeriesName)]), "_")
+}
+
+// Timing says from when the values of a series are known.
+type Timing string
+
+// The timings of a series.
+const (
+	Observed Timing = "observed" // At the interval's end.
+	Ahead    Timing = "ahead"    // From the start of the day before the day described.
+)
+
+// Key identifies one stored series of a region.
+type Key struct {
+	Name   string
+	Step   time.Duration
+	Timing Timing
+}
+
+// Batch is what a file says about one series at one step.
+type Batch struct {
+	Region string
+	Key
+	Starts    []int64   // Unix seconds, rising strictly, each on an interval boundary.
+	Values    []float64 // One for each start, all finite: missing values are left out.
+	Published time.Time // Zero if the file does not say.
+}
+
+// Span is a range of time, [From, To).
+type Span struct{ From, To time.Time }
+
+// Empty reports whether the span holds no time.
+func (s Span) Empty() bool { return !s.To.After(s.From) }
+
+// Intersect returns the time that both spans hold.
+func (s Span) Intersect(other Span) Span {
+	if other.From.After(s.From) {
+		s.From = other.From
+	}
+	if other.To.Before(s.To) {
+		s.To = other.To
+	}
+	return s
+}
+
+// Union returns the shortest span that holds both.
+func (s Span) Union(other Span) Span {
+	if s.Empty() {
+		return other
+	}
+	if other.Empty() {
+		return s
+	}
+	if other.From.Before(s.From) {
+		s.From = other.From
+	}
+	if other.To.After(s.To) {
+		s.To = other.To
+	}
+	return s
+}
+
+// Series holds a value for every interval from Start on, so a gap never shifts it in time.
+type Series struct {
+	Start  time.Time
+	Step   time.Duration
+	Values []float64
+}
+
+// NewSeries returns a series of missing values over span, whose ends lie on interval boundaries.
+func NewSeries(span Span, step time.Duration) Series {
+	values := make([]float64, max(span.To.Sub(span.From)/step, 0))
+	for i := range values {
+		values[i] = math.NaN()
+	}
+	return Series{Start: span.From, Step: step, Values: values}
+}
+
+// Time returns the start of interval i.
+func (s Series) Time(i int) time.Time { return s.Start.Add(time.Duration(i) * s.Step) }
+
+// Span returns the time that the series covers.
+func (s Series) Span() Span { return Span{From: s.Start, To: s.Time(len(s.Values))} }
+
+// Index returns the number of the interval that contains t. It can lie outside Values.
+func (s Series) Index(t time.Time) int {
+	elapsed := t.Sub(s.Start)
+	if elapsed < 0 {
+		elapsed -= s.Step - time.Nanosecond
+	}
+	return int(elapsed / s.Step)
+}
+
+// Value returns the value of interval i, or NaN outside the series.
+func (s Series) Value(i int) float64 {
+	if i < 0 || i >= len(s.Values) {
+		return math.NaN()
+	}
+	return s.Values[i]
+}
+
+// At returns the value of the interval that contains t, or NaN outside the series.
+func (s Series) At(t time.Time) float64 { return s.Value(s.Index(t)) }
+
+// Present counts the values that are not missing.
+func (s Series) Present() int {
+	count := 0
+	for _, value := range s.Values {
+		if !math.IsNaN(value) {
+			count++
+		}
+	}
+	return count
+}

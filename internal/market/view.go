@@ -1,0 +1,160 @@
+package market
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+)
+
+// Track is one stored series with its values.
+type Track struct {
+	Name   string
+	Timing Timing
+	Series
+}
+
+// History is a stretch of a region's stored series. It does not change once made.
+type History struct {
+	region *Region
+	tracks []Track // By name, then coarsest first.
+}
+
+// NewHistory takes ownership of tracks.
+func NewHistory(region *Region, tracks []Track) *History {
+	slices.SortFunc(tracks, func(a, b Track) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(b.Step, a.Step)) })
+	return &History{region: region, tracks: tracks}
+}
+
+// Region returns the region that the history belongs to.
+func (h *History) Region() *Region { return h.region }
+
+// AsOf returns what was known at t. hindsight names series whose future is shown as well.
+func (h *History) AsOf(t time.Time, hindsight ...string) View {
+	return View{history: h, asOf: h.region.Local(t), hindsight: hindsight}
+}
+
+// Series returns a copy of the intervals that overlap span. Each is the value
+// stored at that step, else the mean of finer ones if all are present, else NaN.
+func (h *History) Series(name string, step time.Duration, span Span) Series {
+	return h.read(name, step, span, span.Union(Span{From: h.region.Floor(span.From, step), To: h.region.Ceil(span.To, step)}))
+}
+
+// read is Series, with values only for the intervals that lie wholly within visible.
+func (h *History) read(name string, step time.Duration, span, visible Span) Series {
+	out := NewSeries(Span{From: h.region.Floor(span.From, step), To: h.region.Ceil(span.To, step)}, step)
+	for _, track := range h.tracks {
+		if track.Name != name || step%track.Step != 0 {
+			continue
+		}
+		usable := out.Span().Intersect(visible).Intersect(track.Span())
+		if usable.Empty() {
+			continue
+		}
+		parts := int(step / track.Step)
+		shift := track.Index(out.Start)
+		for i, end := out.Index(h.region.Ceil(usable.From, step)), out.Index(usable.To); i < end; i++ {
+			if !math.IsNaN(out.Values[i]) {
+				continue
+			}
+			sum := 0.0
+			for _, value := range track.Values[shift+i*parts:][:parts] {
+				sum += value
+			}
+			out.Values[i] = sum / float64(parts)
+		}
+	}
+	return out
+}
+
+// View is a region's history as it was known at an instant. It is all that a
+// model gets, and nothing leads from it to a later value.
+type View struct {
+	history   *History
+	since     time.Time
+	asOf      time.Time
+	hindsight []string
+}
+
+// Region returns the region in view.
+func (v View) Region() *Region { return v.history.region }
+
+// AsOf returns the instant at which the view is cut.
+func (v View) AsOf() time.Time { return v.asOf }
+
+// Rewind returns the view as of an earlier instant. It never moves forward.
+func (v View) Rewind(t time.Time) View {
+	if t.Before(v.asOf) {
+		v.asOf = v.Region().Local(t)
+	}
+	return v
+}
+
+// Last hides all but the last stretch of the view, so that a result cannot
+// depend on how much history happened to be loaded.
+func (v View) Last(length time.Duration) View {
+	if since := v.asOf.Add(-length); since.After(v.since) {
+		v.since = since
+	}
+	return v
+}
+
+// KnownUntil returns the time up to which values of a series can be known.
+func (v View) KnownUntil(name string) time.Time {
+	if slices.Contains(v.hindsight, name) {
+		return time.Date(LastYear+1, time.December, 31, 0, 0, 0, 0, time.UTC)
+	}
+	for _, track := range v.history.tracks {
+		if track.Name == name && track.Timing == Ahead {
+			return v.Region().DayStart(v.Region().DayNumber(v.asOf) + 2)
+		}
+	}
+	return v.asOf
+}
+
+// Series is [History.Series] with NaN for whatever was not yet known.
+func (v View) Series(name string, step time.Duration, span Span) Series {
+	return v.history.read(name, step, span, Span{From: v.since, To: v.KnownUntil(name)})
+}
+
+// Past returns the intervals that ended within length before the view's instant.
+func (v View) Past(name string, step, length time.Duration) Series {
+	end := v.Region().Floor(v.asOf, step)
+	return v.Series(name, step, Span{From: end.Add(-length), To: end})
+}
+
+// Reading is one stored value.
+type Reading struct {
+	End   time.Time
+	Step  time.Duration
+	Value float64
+}
+
+// Latest returns the last value of a series that had ended by the view's
+// instant, at the finest step that ends then.
+func (v View) Latest(name string) (latest Reading, ok bool) {
+	for _, track := range v.history.tracks {
+		if track.Name != name {
+			continue
+		}
+		i := min(track.Index(v.asOf), len(track.Values)) - 1
+		for i >= 0 && math.IsNaN(track.Values[i]) {
+			i--
+		}
+		if i >= 0 && !track.Time(i).Before(v.since) && !track.Time(i+1).Before(latest.End) {
+			latest, ok = Reading{End: v.Region().Local(track.Time(i + 1)), Step: track.Step, Value: track.Values[i]}, true
+		}
+	}
+	return latest, ok
+}
+
+// Names returns the series that have a past value in view, in order.
+func (v View) Names() []string {
+	var names []string
+	for _, track := range v.history.tracks {
+		if _, ok := v.Latest(track.Name); ok {
+			names = append(names, track.Name)
+		}
+	}
+	return slices.Compact(names)
+}
