@@ -144,7 +144,7 @@ func matching(installed []installation, dataDir string) (installation, error) {
 	}
 	have := newest(installed)
 	remedy := fmt.Sprintf("install PostgreSQL %s, or set MERITCAST_POSTGRES_BIN to its bin folder", version)
-	if major, _ := strconv.Atoi(version); major < have.major {
+	if major, _ := strconv.ParseFloat(version, 64); int(major) < have.major {
 		remedy += fmt.Sprintf("; to upgrade, install both versions and run pg_upgrade from %s to %d as docs/database.md shows", version, have.major)
 	}
 	return installation{}, fmt.Errorf("the cluster in %s is of PostgreSQL %s, but the server in %s is version %d; the data is untouched: %s", dataDir, version, have.dir, have.major, remedy)

@@ -44,7 +44,11 @@ type Cluster struct {
 
 // Open starts the cluster in config.Dir or joins the running one, creating it
 // and the database meritcast on first use. ctx bounds only the opening.
+//
+// Open unsets this process's PG* environment variables, which describe some
+// other server and would change how pgx connects to this one.
 func Open(ctx context.Context, config Config) (*Cluster, error) {
+	clearClientVariables()
 	c, err := newCluster(config)
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the data folder %q: %w; set MERITCAST_DATA_DIR to a folder of your own", config.Dir, err)
@@ -53,7 +57,7 @@ func Open(ctx context.Context, config Config) (*Cluster, error) {
 		c.closeFiles()
 		return nil, fmt.Errorf("embedded PostgreSQL: %w", err)
 	}
-	c.url = connectionURL(c.server.socketDir, databaseName)
+	c.url = connectionURL(c.server.socketDir)
 	ctx, c.stopWatching = context.WithCancel(context.WithoutCancel(ctx))
 	c.watcher.Go(func() { c.watch(ctx) })
 	return c, nil

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"os"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -22,28 +23,28 @@ const (
 	operatorAction     = "57" // The class of starting, recovering and shutting down.
 )
 
-// connectionURL spells out what PG* variables would otherwise decide, in the
-// terms that both pgx and libpq know.
-func connectionURL(socketDir, database string) string {
-	query := url.Values{
-		"host":                 {socketDir},
-		"port":                 {port},
-		"sslmode":              {"disable"},
-		"options":              {"-cTimeZone=UTC"},
-		"client_encoding":      {"UTF8"},
-		"target_session_attrs": {"any"},
-	}
+func connectionURL(socketDir string) string {
 	// libpq does not read + as a space, and slashes are easier to read plain.
-	encoded := strings.NewReplacer("+", "%20", "%2F", "/").Replace(query.Encode())
-	return fmt.Sprintf("postgres://%s@/%s?%s", superuser, database, encoded)
+	host := strings.NewReplacer("+", "%20", "%2F", "/").Replace(url.QueryEscape(socketDir))
+	return fmt.Sprintf("postgres://%s@/%s?host=%s&port=%s&sslmode=disable", superuser, databaseName, host, port)
+}
+
+// clearClientVariables unsets the PG* variables. pgx applies them to every
+// connection, and no URL that psql accepts can cancel PGTZ or PGSERVICE.
+func clearClientVariables() {
+	for _, entry := range os.Environ() {
+		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "PG") {
+			os.Unsetenv(name)
+		}
+	}
 }
 
 // answers reports whether the server accepts connections to the database, which
 // it creates if need be. An error means that waiting will not help.
 func (s *server) answers(ctx context.Context) (bool, error) {
-	config, err := pgconn.ParseConfig(connectionURL(s.socketDir, databaseName))
+	config, err := pgconn.ParseConfig(connectionURL(s.socketDir))
 	if err != nil {
-		return false, fmt.Errorf("%w; unset the PG* environment variable that causes this", err)
+		return false, err
 	}
 	conn, err := pgconn.ConnectConfig(ctx, config)
 	if err == nil {

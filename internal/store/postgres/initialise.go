@@ -19,11 +19,7 @@ func (s *server) initialise(ctx context.Context) error {
 	if len(entries) > 0 {
 		return nil
 	}
-	owner, err := grantAccess(s.layout)
-	if err != nil {
-		return err
-	}
-	installed, err := findInstallations(ctx, s.binDir, owner.account)
+	owner, installed, err := s.equip(ctx)
 	if err != nil {
 		return err
 	}

@@ -71,11 +71,6 @@ func (s *server) ensureRunning(ctx context.Context, mayRestart bool) error {
 	})
 }
 
-func (s *server) hasSocket() bool {
-	_, err := os.Stat(s.socketFile())
-	return s.socketDir != "" && err == nil
-}
-
 // checkStrays fails when the main process has been out of sight for too long.
 func (s *server) checkStrays(record pidRecord, lastSeen *time.Time) error {
 	if s.isPostmaster(record.pid) {
@@ -87,16 +82,22 @@ func (s *server) checkStrays(record pidRecord, lastSeen *time.Time) error {
 	return fmt.Errorf("%s is in use by a server in another container, or by what is left of a killed one; end the processes named %q", s.data(), "postgres: "+s.name)
 }
 
+// equip returns who is to run PostgreSQL and the versions that this user can run.
+func (s *server) equip(ctx context.Context) (access, []installation, error) {
+	owner, err := grantAccess(s.layout)
+	if err != nil {
+		return access{}, nil, err
+	}
+	installed, err := findInstallations(ctx, s.binDir, owner.account)
+	return owner, installed, err
+}
+
 // start launches the server on an unoccupied cluster and does not wait for it.
 func (s *server) start(ctx context.Context) error {
 	if pid := s.readPIDFile().pid; s.isStartedByHand(pid) {
 		return fmt.Errorf("process %d, a PostgreSQL server that meritcast did not start, is using %s; stop it with pg_ctl, or set DATABASE_URL to it", pid, s.data())
 	}
-	owner, err := grantAccess(s.layout)
-	if err != nil {
-		return err
-	}
-	installed, err := findInstallations(ctx, s.binDir, owner.account)
+	owner, installed, err := s.equip(ctx)
 	if err != nil {
 		return err
 	}

@@ -29,8 +29,13 @@ func fitsSocket(dir string) bool {
 	return len(filepath.Join(dir, socketName)) <= maxSocketPath && !strings.ContainsAny(dir, ",\"\n")
 }
 
+func (s *server) hasSocket() bool {
+	_, err := os.Stat(s.socketFile())
+	return err == nil && s.isPrivate(s.socketDir)
+}
+
 // findSocketDir returns the folder in which the cluster last had its socket, or
-// "" if there is none that can be trusted.
+// "" if that cannot serve. The folder may have been deleted since.
 func (s *server) findSocketDir() string {
 	dir := s.socket()
 	if target, err := os.Readlink(dir); err == nil {
@@ -40,8 +45,7 @@ func (s *server) findSocketDir() string {
 		}
 		dir = target
 	}
-	data, err := os.Stat(s.data())
-	if err != nil || !fitsSocket(dir) || !isPrivate(dir, ownerOf(data)) {
+	if _, err := os.Lstat(dir); !fitsSocket(dir) || (err == nil && !s.isPrivate(dir)) {
 		return ""
 	}
 	return dir
@@ -49,9 +53,14 @@ func (s *server) findSocketDir() string {
 
 func (s *server) tempSocketPrefix() string { return filepath.Join(shortTempDir, s.name) + "-" }
 
-func isPrivate(dir string, owner account) bool {
+// isPrivate reports whether dir is a folder that only the cluster's owner can enter.
+func (s *server) isPrivate(dir string) bool {
+	data, err := os.Stat(s.data())
+	if err != nil {
+		return false
+	}
 	info, err := os.Lstat(dir)
-	return err == nil && info.IsDir() && info.Mode().Perm() == 0o700 && ownerOf(info).uid == owner.uid
+	return err == nil && info.IsDir() && info.Mode().Perm() == 0o700 && ownerOf(info).uid == ownerOf(data).uid
 }
 
 // prepareSocketDir makes an empty, private folder for the socket: in the data
@@ -74,7 +83,7 @@ func (s *server) prepareSocketDir(owner access) error {
 	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("make a folder for the socket: %w", err)
 	}
-	if !isPrivate(s.socketDir, owner.account) {
+	if !s.isPrivate(s.socketDir) {
 		return fmt.Errorf("the socket's folder %s is no longer private to user %s; restart meritcast to get a new one", s.socketDir, owner)
 	}
 	if s.socketDir != s.socket() {

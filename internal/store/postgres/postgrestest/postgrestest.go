@@ -28,7 +28,7 @@ var shared *lazyCluster
 
 type lazyCluster struct {
 	once      sync.Once
-	dir       string
+	janitor   *janitor
 	cluster   *postgres.Cluster
 	err       error
 	databases atomic.Int64
@@ -98,14 +98,18 @@ func newDataDir() (string, error) {
 	return os.MkdirTemp(parent, "meritcast-test-")
 }
 
-func (l *lazyCluster) start() (err error) {
-	if l.dir, err = newDataDir(); err != nil {
+func (l *lazyCluster) start() error {
+	dir, err := newDataDir()
+	if err != nil {
+		return err
+	}
+	if l.janitor, err = startJanitor(dir); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 	l.cluster, err = postgres.Open(ctx, postgres.Config{
-		Dir:        l.dir,
+		Dir:        dir,
 		BinDir:     os.Getenv("MERITCAST_POSTGRES_BIN"),
 		Disposable: true,
 	})
@@ -128,5 +132,8 @@ func (l *lazyCluster) remove() error {
 	if l.cluster != nil {
 		err = l.cluster.Close()
 	}
-	return errors.Join(err, os.RemoveAll(l.dir))
+	if l.janitor != nil {
+		err = errors.Join(err, l.janitor.finish())
+	}
+	return err
 }

@@ -61,3 +61,20 @@ func TestDatabaseIsDroppedDespiteOpenConnections(t *testing.T) {
 		t.Errorf("connecting after the test: %v", err)
 	}
 }
+
+func TestJanitorDeletesItsFolderOnlyAtTheEnd(t *testing.T) {
+	dir := DataDir(t)
+	j, err := startJanitor(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := os.Mkdir(dir+"/in use", 0o700); err != nil {
+		t.Error(err)
+	}
+	if err := j.finish(); err != nil {
+		t.Error(err)
+	}
+	if _, err := os.Stat(dir); !os.IsNotExist(err) {
+		t.Errorf("the folder remains: %v", err)
+	}
+}
