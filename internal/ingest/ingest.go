@@ -1,104 +1,61 @@
-// Package ingest turns files into market records.
+// Package ingest turns files into market records. It knows no database.
+//
+// A file is recognised by its content. A table passes through four stages: its
+// header is found and given a plan; its rows are read as written; whatever one
+// cell leaves open (date order, decimal mark, clock changes, step) is settled
+// from the whole; and its values join those of the upload's other files. What
+// cannot be settled is an error that names the line and the option to use.
+//
+// A new kind of file is one entry in formats. A new publisher's table is one
+// entry in layouts.
 package ingest
 
 import (
-	"cmp"
 	"context"
-	"encoding/csv"
-	"errors"
-	"fmt"
 	"io"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
 
 	"github.com/meritcast/meritcast/internal/market"
 )
 
-// MaxUpload is the largest file, in bytes.
-const MaxUpload = 512 << 20
-
-// Options say what a file does not.
-type Options struct {
-	Region                           string
-	TimeMarks                        string
-	Time, Price, Demand, Temperature string
-	Ahead                            []string
-	Step                             time.Duration
-	DateOrder                        string
-	Decimal                          string
-	Timezone                         string
-}
+// The values of [File.Format].
+const (
+	FormatAEMO  = "aemo-price-and-demand"
+	FormatTable = "table"
+	FormatMixed = "mixed" // An archive that holds several formats.
+)
 
 // Column says how one column was read.
-type Column struct{ Header, Series string }
+type Column struct {
+	Header string
+	Series string // A series name, "time", "region", or "" if the column was skipped.
+}
 
 // File is what an upload holds.
 type File struct {
 	Format   string
-	Batches  []market.Batch
+	Batches  []market.Batch // At most one for a region, name and step, and in that order.
 	Columns  []Column
 	Warnings []market.Warning
 }
 
-// Read reads an AEMO monthly file, or a clean CSV in order of time.
+// Read reads a file or an archive of files, all or nothing. A fault in the file
+// or the options is a [market.Error]; a failure of r or the end of ctx is wrapped.
 func Read(ctx context.Context, r io.Reader, regions market.Regions, options Options) (File, error) {
-	reader := csv.NewReader(io.LimitReader(r, MaxUpload))
-	reader.TrimLeadingSpace = true
-	rows, err := reader.ReadAll()
-	if _, broken := errors.AsType[*csv.ParseError](err); broken {
-		return File{}, market.Errorf(market.Invalid, "%v", err)
-	} else if err != nil {
-		return File{}, fmt.Errorf("read the file: %w", err)
-	}
-	if len(rows) < 3 {
-		return File{}, market.Errorf(market.Invalid, "the file needs a header and two rows")
-	}
-	file := File{Format: "table"}
-	id, clock := options.Region, 0
-	if len(rows[0]) > 1 && strings.EqualFold(rows[0][0], "region") {
-		id, clock = rows[1][0], 1
-	}
-	region, err := regions.Find(id)
+	settings, err := options.check(regions)
 	if err != nil {
 		return File{}, err
 	}
-	if rows[0][clock] == "SETTLEMENTDATE" {
-		file.Format, options.Price, options.Demand, options.TimeMarks = "aemo-price-and-demand", "RRP", "TOTALDEMAND", "end"
+	u := newUpload(ctx, settings)
+	body := u.meterBody(r)
+	err = u.read(source{}, body)
+	// A decompressor would report the body's failure as damage to the archive.
+	if body.failure != nil {
+		return File{}, body.failure
 	}
-	var stamps []int64
-	for i, row := range rows[1:] {
-		t, err := region.ParseTime(fmt.Sprint("line ", i+2), strings.ReplaceAll(row[clock], "/", "-"))
-		if err != nil {
-			return File{}, err
-		}
-		stamps = append(stamps, t.Unix())
+	if err != nil {
+		return File{}, err
 	}
-	step := cmp.Or(options.Step, time.Duration(stamps[1]-stamps[0])*time.Second)
-	var shift int64
-	if options.TimeMarks == "end" {
-		shift = int64(step / time.Second)
-	}
-	for column := clock + 1; column < len(rows[0]); column++ {
-		header := rows[0][column]
-		batch := market.Batch{Region: region.ID, Key: market.Key{Name: market.SeriesName(header), Step: step, Timing: market.Observed}}
-		switch {
-		case header == options.Price:
-			batch.Name = market.Price
-		case header == options.Demand:
-			batch.Name = market.Demand
-		case slices.Contains(options.Ahead, header):
-			batch.Timing = market.Ahead
-		}
-		for i, row := range rows[1:] {
-			if value, err := strconv.ParseFloat(row[column], 64); err == nil {
-				batch.Starts, batch.Values = append(batch.Starts, stamps[i]-shift), append(batch.Values, value)
-			}
-		}
-		if len(batch.Starts) > 0 {
-			file.Batches, file.Columns = append(file.Batches, batch), append(file.Columns, Column{header, batch.Name})
-		}
-	}
-	return file, cmp.Or(ctx.Err(), market.CheckStep(step))
+	return u.finish()
 }
+
+func invalid(format string, args ...any) error { return market.Errorf(market.Invalid, format, args...) }

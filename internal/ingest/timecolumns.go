@@ -1,0 +1,184 @@
+package ingest
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/meritcast/meritcast/internal/ingest/cell"
+)
+
+// timeColumns say when a row is. Only date is always there.
+type timeColumns struct {
+	date   *heading // A date, with or without the time of day.
+	clock  *heading // The time of day, if it stands apart.
+	minute *heading // The minutes that go with numbered hours.
+	end    *heading // The end of the interval that date starts.
+	style  clockStyle
+	edge   edge
+	seen   stampEvidence
+}
+
+// clockStyle is how a column gives the time of day.
+type clockStyle int
+
+const (
+	noClock     clockStyle = iota
+	clockFace              // 18:30
+	hourNumber             // 18
+	dayFraction            // 0.75
+)
+
+func (c timeColumns) uses(h heading) bool {
+	return slices.ContainsFunc([]*heading{c.date, c.clock, c.minute, c.end}, func(used *heading) bool {
+		return used != nil && used.index == h.index
+	})
+}
+
+// content counts what a column holds in the sample.
+type content struct {
+	filled   int
+	dates    int // Stamps that cannot be mistaken for numbers.
+	serials  int // Numbers that could be stamps.
+	timed    int // Stamps that are not at midnight.
+	zoned    int
+	clocks   int
+	numbers  int
+	portions int // Numbers between 0 and 1.
+}
+
+func (t *table) contentOf(h heading) content {
+	var c content
+	for _, record := range t.sample {
+		text := record.Cell(h.index)
+		c.filled += score(text != "")
+		number, isNumber := cell.ParseNumber(text)
+		if stamp, ok := cell.ParseStamp(text); ok {
+			c.dates += score(!stamp.Is(cell.Numeric))
+			c.serials += score(stamp.Is(cell.Numeric))
+			c.timed += score(stamp.Second != 0)
+			c.zoned += score(stamp.Is(cell.Zoned))
+		} else if isNumber {
+			c.numbers++
+			c.portions += score(number.Value > 0 && number.Value < 1)
+		} else if _, ok := cell.ParseClock(text); ok {
+			c.clocks++
+		}
+	}
+	return c
+}
+
+// planTimes finds the columns that say when a row is.
+func (t *table) planTimes() error {
+	contents := make([]content, len(t.headings))
+	for i, h := range t.headings {
+		contents[i] = t.contentOf(h)
+	}
+	if err := t.takeNamedTimes(contents); err != nil {
+		return err
+	}
+	times := &t.times
+	if times.date == nil {
+		var err error
+		if times.date, err = t.likeliestDate(contents); err != nil {
+			return err
+		}
+	}
+	if times.clock == nil && contents[times.date.index].timed == 0 {
+		times.clock = t.likeliestClock(contents)
+	}
+	if times.clock != nil {
+		times.style = max(styleOf(*times.clock, contents[times.clock.index]), clockFace)
+		if times.style == hourNumber {
+			times.minute = t.headings.withKey("minute")
+		}
+	} else if t.layout.edge == 0 && times.date.time.edge != atEnd {
+		times.end = t.headings.first(func(h heading) bool {
+			holds := contents[h.index]
+			return h.time.plain && h.time.edge == atEnd && h.zone == times.date.zone && holds.dates+holds.serials > 0 &&
+				holds.timed+contents[times.date.index].timed > 0
+		})
+	}
+	return nil
+}
+
+// takeNamedTimes applies the layout or else time=, which names a column, or a date's and a time's.
+func (t *table) takeNamedTimes(contents []content) error {
+	option := t.upload.Time
+	if t.times.date = t.layout.stamps; t.times.date != nil || option == "" {
+		return nil
+	}
+	if named := t.headings.named(option); named != nil {
+		if holds := contents[named.index]; holds.dates+holds.serials == 0 && styleOf(*named, holds) != noClock {
+			t.times.clock = named
+		} else {
+			t.times.date = named
+		}
+		return nil
+	}
+	date, clock, isPair := strings.Cut(option, ",")
+	t.times.date, t.times.clock = t.headings.named(date), t.headings.named(clock)
+	if !isPair || t.times.date == nil || t.times.clock == nil {
+		return noSuchColumn("time", option, t.headings.texts())
+	}
+	if contents[t.times.clock.index].numbers > 0 && contents[t.times.clock.index].portions == 0 {
+		t.times.clock.time.hours = true
+	}
+	return nil
+}
+
+func (t *table) likeliestDate(contents []content) (*heading, error) {
+	var best, rival *heading
+	var bestRank []int
+	for i, h := range t.headings {
+		holds := contents[i]
+		dated := holds.dates*2 > holds.filled || holds.dates+holds.serials > 0 && (h.time.plain || i == 0 && h.text == "")
+		if !dated && !h.time.plain {
+			continue
+		}
+		rank := []int{
+			score(dated), score(h.time.plain), score(h.time.edge != atEnd || holds.timed > 0), score(holds.timed > 0 || h.time.edge == atStart),
+			score(h.time.edge != atEnd), score(h.time.edge == atStart), score(holds.zoned > 0 || h.zone == "UTC"),
+		}
+		if order := slices.Compare(rank, bestRank); order > 0 {
+			best, rival, bestRank = &t.headings[i], nil, rank
+		} else if order == 0 && dated {
+			rival = &t.headings[i]
+		}
+	}
+	switch {
+	case best == nil:
+		return nil, invalid("no column holds dates such as 2025-01-31 18:00; the columns on line %d are %s; name the one to use with time=", t.record.Line, quoteAll(t.headings.texts()))
+	case rival != nil:
+		return nil, invalid("line %d: both %v and %v hold times; name the one to use with time=", t.record.Line, best, rival)
+	}
+	return best, nil
+}
+
+// likeliestClock returns the column with the time of day, or nil. A start is better than an end.
+func (t *table) likeliestClock(contents []content) *heading {
+	var best *heading
+	var bestRank []int
+	for i, h := range t.headings {
+		style := styleOf(h, contents[i])
+		rank := []int{score(style == clockFace), score(h.time.plain), score(h.time.edge != atEnd)}
+		if style != noClock && i != t.times.date.index && slices.Compare(rank, bestRank) > 0 {
+			best, bestRank = &t.headings[i], rank
+		}
+	}
+	return best
+}
+
+func styleOf(h heading, holds content) clockStyle {
+	timeOfDay := h.key() == "time"
+	switch {
+	case holds.clocks*2 > holds.filled:
+		return clockFace
+	case holds.numbers == 0:
+		return noClock
+	case timeOfDay && holds.portions > 0:
+		return dayFraction
+	case timeOfDay || h.time.hours:
+		return hourNumber
+	}
+	return noClock
+}
