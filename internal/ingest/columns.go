@@ -89,6 +89,9 @@ func (t *table) nameSeries(column *valueColumn, asked []string) (err error) {
 	case meant != nil:
 		column.series, column.required = meant.name, true
 		column.unit, err = meant.unitOf(column.heading)
+		if len(column.aside) > 0 && !statesUnit(column.aside) {
+			t.warn("unknown_unit", "%v is read as %s with no conversion, as its brackets name no known unit", column.heading, meant.name)
+		}
 	case column.series == "":
 		t.warn("skipped_column", "%v is skipped, as it has no name", column.heading)
 	case builtInNamed(column.series) != nil:

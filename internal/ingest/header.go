@@ -79,19 +79,19 @@ func readSample(opening []byte, whole bool, separator byte) ([]delimited.Record,
 // bestHeader picks the likeliest header among the rows above the data. Its rank is nil if there is none.
 func bestHeader(records []delimited.Record, timeColumn string) header {
 	var candidates []int
-	dataWidth := 0
+	var data delimited.Record // The first row of data.
 	for i, record := range records[:min(len(records), maxTitleRows+2)] {
 		dates, numbers, serials := census(record)
 		if len(candidates) > 0 && numbers > 0 && (dates > 0 || serials > 0 && numbers > 1) {
-			dataWidth = len(record.Cells)
+			data = record
 			break
 		}
-		if len(record.Cells) > 1 && dates == 0 && numbers < len(record.Cells)-1 || len(record.Cells) > 1 && dates+numbers == 0 {
+		if len(record.Cells) > 1 && dates == 0 && numbers < len(record.Cells) {
 			candidates = append(candidates, i)
 		}
 	}
 	var best header
-	chosen := 0
+	chosen, dataWidth := 0, len(data.Cells)
 	for _, i := range candidates {
 		found := parseHeadings(records[i], delimited.Record{})
 		timed := slices.ContainsFunc(found, func(h heading) bool { return h.time.plain }) || timeColumn != "" && found.named(timeColumn) != nil
@@ -111,6 +111,12 @@ func bestHeader(records []delimited.Record, timeColumn string) header {
 	best.titles, best.sample = records[:chosen], records[chosen+1:]
 	if len(best.sample) > 0 && isUnitsRow(best.sample[0]) && !repeats(best.sample[0], best.record) {
 		best.headings, best.unitsLine, best.sample = parseHeadings(best.record, best.sample[0]), best.sample[0].Line, best.sample[1:]
+	}
+	// The last column can be a nameless one of dates.
+	if last := len(best.headings); dataWidth == last+1 && best.record.Width > last {
+		if dates, _, _ := census(delimited.Record{Cells: data.Cells[last:]}); dates > 0 {
+			best.headings = append(best.headings, heading{index: last})
+		}
 	}
 	return best
 }

@@ -29,11 +29,15 @@ var (
 	zoneWord    = regexp.MustCompile(`(?i)(?:utc|gmt) ?[+-]\d\d?(?::?\d\d)?|[a-z]{3,}`)
 )
 
+// degreeSigns mends the ordinal sign that people type for degrees, and what
+// Windows-1252 makes of the degree sign of UTF-8, GBK and code page 949.
+var degreeSigns = strings.NewReplacer("º", "°", "Â°", "°", "¡ã", "°", "¡Æ", "°")
+
 func parseHeading(index int, text, unit string) heading {
 	h := heading{index: index, text: norm.NFC.String(text)}
-	// NFKC spells out signs such as ℃ and ㎾. An ordinal sign often stands in for degrees.
-	plain := norm.NFKC.String(strings.ReplaceAll(text, "º", "°"))
-	unit = norm.NFKC.String(strings.ReplaceAll(unit, "º", "°"))
+	// NFKC spells out signs such as ℃ and ㎾.
+	plain := norm.NFKC.String(degreeSigns.Replace(text))
+	unit = norm.NFKC.String(degreeSigns.Replace(unit))
 	name := bracketed.ReplaceAllString(plain, " ")
 	h.words = splitWords(name)
 	h.aside = splitWords(strings.Join(bracketed.FindAllString(plain, -1), " ") + " " + unit)

@@ -74,7 +74,7 @@ func (m *meter) Read(buffer []byte) (int, error) {
 		return 0, m.failure
 	}
 	count, err := m.reader.Read(buffer)
-	if err != nil && err != io.EOF { //nolint:errorlint // A wrapped EOF is a failure, not the end.
+	if err != nil && err != io.EOF {
 		m.failure = m.explain(err)
 	} else {
 		m.failure = m.allowance.spend(int64(count))

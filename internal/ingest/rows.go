@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/meritcast/meritcast/internal/ingest/cell"
 	"github.com/meritcast/meritcast/internal/ingest/delimited"
 	"github.com/meritcast/meritcast/internal/market"
@@ -113,7 +115,7 @@ func (f *rowFilter) keeps(record delimited.Record) (bool, error) {
 		return true, nil
 	}
 	text := record.Cell(f.index)
-	if strings.EqualFold(text, f.keep) {
+	if text == f.keep || strings.EqualFold(market.SeriesName(width.Fold.String(text)), f.keep) {
 		return true, nil
 	}
 	if record.Unfinished && strings.HasPrefix(f.keep, strings.ToUpper(text)) {

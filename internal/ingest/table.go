@@ -3,7 +3,6 @@ package ingest
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"io"
 	"time"
 
@@ -167,5 +166,5 @@ func (t *table) findRegion(line int, text string) (*market.Region, error) {
 }
 
 func (t *table) warn(code, format string, args ...any) {
-	t.upload.warnings.add(t.from, code, "%s", fmt.Sprintf(format, args...))
+	t.upload.warnings.add(t.from, code, format, args...)
 }

@@ -104,7 +104,13 @@ func (t *table) planTimes() error {
 // takeNamedTimes applies the layout or else time=, which names a column, or a date's and a time's.
 func (t *table) takeNamedTimes(contents []content) error {
 	option := t.upload.Time
-	if t.times.date = t.layout.stamps; t.times.date != nil || option == "" {
+	if t.times.date = t.layout.stamps; option == "" {
+		return nil
+	}
+	if t.times.date != nil {
+		if t.headings.named(option) != t.times.date {
+			t.warn("ignored_option", "time= is ignored, as the file's layout has its stamps in %v", t.times.date)
+		}
 		return nil
 	}
 	if named := t.headings.named(option); named != nil {

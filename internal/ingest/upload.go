@@ -97,7 +97,7 @@ func (u *upload) suggestBuiltIn() {
 		if slices.ContainsFunc(u.columns, func(c Column) bool { return c.Series == builtIn.name }) {
 			continue
 		}
-		for s := range maps.Values(u.series) {
+		for _, s := range u.series {
 			if s.Timing == market.Observed && builtIn.resembles(s.Name) {
 				u.warnings.add(source{}, "unrecognised_column", "no column is read as %[1]s; if one holds it, name it with %[1]s=", builtIn.name)
 			}

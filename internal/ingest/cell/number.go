@@ -120,7 +120,9 @@ func parseMagnitude(text string) (Number, bool) {
 	}
 	exponent := ""
 	if at := strings.IndexAny(text, "eE"); at >= 0 {
-		text, exponent = text[:at], text[at:]
+		if text, exponent = text[:at], text[at:]; !allDigits(strings.TrimLeft(exponent[1:], "+-")) {
+			return Number{}, false
+		}
 	}
 	byPoint, pointFits := parseMarked(text, exponent, Point)
 	byComma, commaFits := parseMarked(text, exponent, Comma)

@@ -3,8 +3,11 @@ package delimited
 import (
 	"bytes"
 	"io"
+	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -48,4 +51,18 @@ func zeroAtEveryOther(head []byte, place int) bool {
 		}
 	}
 	return pairs > len(head)/3
+}
+
+// mendLegacy reads each byte that is not UTF-8 as Windows-1252. Edited files mix the two.
+func mendLegacy(line []byte) string {
+	var text strings.Builder
+	for len(line) > 0 {
+		c, size := utf8.DecodeRune(line)
+		if c == utf8.RuneError && size == 1 {
+			c = charmap.Windows1252.DecodeByte(line[0])
+		}
+		text.WriteRune(c)
+		line = line[size:]
+	}
+	return text.String()
 }

@@ -14,8 +14,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-
 	"github.com/meritcast/meritcast/internal/market"
 )
 
@@ -119,7 +117,7 @@ func (r *Reader) nextLine() (string, error) {
 		return string(line), nil
 	}
 	r.record.Legacy = true
-	return charmap.Windows1252.NewDecoder().String(string(line))
+	return mendLegacy(line), nil
 }
 
 // cutCell takes the first cell from line, and reports whether another follows.

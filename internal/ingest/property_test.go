@@ -1,0 +1,108 @@
+package ingest
+
+import (
+	"flag"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/meritcast/meritcast/internal/market"
+)
+
+// checkProperty runs with a fixed seed, unless -rapid.seed gives another.
+func checkProperty(t *testing.T, property func(*rapid.T)) {
+	t.Helper()
+	if flag.Lookup("rapid.seed").Value.String() == "0" {
+		if err := flag.Set("rapid.seed", "1"); err != nil {
+			t.Fatal(err)
+		}
+	}
+	rapid.Check(t, property)
+}
+
+func TestAnyWayOfWritingASeriesReadsBack(t *testing.T) {
+	regions := testRegions(t)
+	checkProperty(t, func(r *rapid.T) {
+		region := rapid.SampledFrom(regions).Draw(r, "region")
+		step := rapid.SampledFrom(market.Steps()).Draw(r, "step")
+		marks := rapid.SampledFrom([]string{"start", "end"}).Draw(r, "marks")
+		separator := rapid.SampledFrom([]string{",", ";", "\t"}).Draw(r, "separator")
+		mark := rapid.SampledFrom([]string{".", ","}).Draw(r, "mark")
+		layout := rapid.SampledFrom([]string{time.RFC3339, time.DateTime, "02/01/2006 15:04", "1/2/2006 3:04 PM", "2 Jan 2006 15:04"}).Draw(r, "layout")
+		// Two of these midnights come just before Berlin's clock changes.
+		date := rapid.SampledFrom([]string{"2024-03-31", "2024-10-27", "2024-02-29", "2023-12-31"}).Draw(r, "date")
+		first, err := region.ParseTime("date", date)
+		if err != nil {
+			r.Fatal(err)
+		}
+
+		want := market.Batch{Region: region.ID}
+		var rows []string
+		for i, cents := range rapid.SliceOfN(rapid.IntRange(-100_000, 200_000), 50, 80).Draw(r, "cents") {
+			start := first.Add(time.Duration(i) * step)
+			stamp := start.Add(time.Duration(score(marks == "end")) * step)
+			value := strings.Replace(strconv.FormatFloat(float64(cents)/100, 'f', 2, 64), ".", mark, 1)
+			rows = append(rows, region.Local(stamp).Format(layout)+separator+`"`+value+`"`)
+			want.Starts, want.Values = append(want.Starts, start.Unix()), append(want.Values, float64(cents)/100)
+		}
+		if region.ID != "DE" || layout == time.RFC3339 {
+			rows = rapid.Permutation(rows).Draw(r, "rows")
+		}
+		text := strings.Join(append([]string{"time" + separator + "price"}, rows...), rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(r, "line end"))
+
+		file, err := Read(t.Context(), strings.NewReader(text), regions, Options{Region: region.ID, TimeMarks: marks})
+		if err != nil || len(file.Batches) != 1 {
+			r.Fatalf("got %+v, %v", file, err)
+		}
+		if got := file.Batches[0]; got.Step != step || !slices.Equal(got.Starts, want.Starts) || !slices.Equal(got.Values, want.Values) {
+			r.Fatalf("got %+v, want %+v", got, want)
+		}
+	})
+}
+
+func TestADamagedFileIsRefusedOrSound(t *testing.T) {
+	regions := testRegions(t)
+	samples := []string{
+		aemoSample,
+		"region;date;hour;Load (GW)\nDE;27.10.2024;0;1,5\nDE;27.10.2024;2;2\nDE;27.10.2024;2;3\nDE;27.10.2024;3;4\n",
+		"region,start,end,wind\nDE,2024-03-31 01:00,2024-03-31 03:00,1\nIN,2024-03-31T01:30Z,2024-03-31T02:00Z,(2)\n",
+		"Title\ntime\tprice\tregion\n\t$/MWh\n1/2/24 11:00 PM\t1\tON\n1/3/24\t\"1,000.5\"\tON\n",
+	}
+	pieces := append(strings.Split("0129,;\t\n\r\"/-:.()$e \x00\xff", ""), "", "24:00", "time", "end", "99999999999999999999")
+	checkProperty(t, func(r *rapid.T) {
+		text := rapid.SampledFrom(samples).Draw(r, "sample")
+		for range 5 {
+			at := rapid.IntRange(0, len(text)).Draw(r, "at")
+			text = text[:at] + rapid.SampledFrom(pieces).Draw(r, "piece") + text[min(at+rapid.IntRange(0, 3).Draw(r, "cut"), len(text)):]
+			file, err := Read(t.Context(), strings.NewReader(text), regions, Options{})
+			if err != nil && (market.CodeOf(err) == market.Internal || strings.Contains(err.Error(), "%!")) {
+				r.Fatalf("%q: %v", text, err)
+			}
+			for _, batch := range file.Batches {
+				if !isSound(regions, batch) {
+					r.Fatalf("%q: %+v", text, batch)
+				}
+			}
+		}
+	})
+}
+
+// isSound reports whether a batch keeps the promises of its type.
+func isSound(regions market.Regions, batch market.Batch) bool {
+	region, err := regions.Find(batch.Region)
+	if err != nil || market.CheckStep(batch.Step) != nil || len(batch.Starts) == 0 || len(batch.Starts) != len(batch.Values) {
+		return false
+	}
+	for i, start := range batch.Starts {
+		if region.Floor(time.Unix(start, 0), batch.Step).Unix() != start || i > 0 && start <= batch.Starts[i-1] ||
+			math.IsNaN(batch.Values[i]) || math.Abs(batch.Values[i]) > market.MaxMagnitude {
+			return false
+		}
+	}
+	return true
+}
