@@ -117,11 +117,19 @@ func RegionID(id string) string {
 	return id
 }
 
+// CheckRegionID refuses an id, in canonical form, that no region can have.
+func CheckRegionID(id string) error {
+	if !idPattern.MatchString(id) {
+		return Errorf(Invalid, "region id %s must be 1 to 32 letters, digits, dots, hyphens or underscores, and start with a letter or digit", Quote(id))
+	}
+	return nil
+}
+
 // NewRegion checks settings and makes the region. A preset supplies whatever they leave out.
 func NewRegion(id string, settings Settings) (*Region, error) {
 	r := &Region{ID: RegionID(id)}
-	if !idPattern.MatchString(r.ID) {
-		return nil, Errorf(Invalid, "region id %s must be 1 to 32 letters, digits, dots, hyphens or underscores, and start with a letter or digit", Quote(id))
+	if err := CheckRegionID(r.ID); err != nil {
+		return nil, err
 	}
 	defaults := Settings{Name: r.ID, SpikeThreshold: new(float64(defaultSpikeThreshold))}
 	r.Settings = defaults.With(preset(r.ID)).With(settings)
@@ -253,6 +261,20 @@ func (r *Region) Unit(series string) string {
 		return "°C"
 	}
 	return ""
+}
+
+// FitsLike reports whether other agrees on every setting that a model's fit may depend on.
+func (r *Region) FitsLike(other *Region) bool {
+	return r.Timezone == other.Timezone && r.CivilTimezone == other.CivilTimezone &&
+		slices.Equal(r.Holidays, other.Holidays) && slices.Equal(r.Drivers, other.Drivers) && slices.Equal(r.Neighbours, other.Neighbours)
+}
+
+// Caveats returns the warnings that belong on every answer about the region.
+func (r *Region) Caveats() []Warning {
+	if r.Simulated {
+		return []Warning{Warnf("simulated", "%s is a simulated market: none of its data is real", r.ID)}
+	}
+	return nil
 }
 
 // Regions is a list of regions in order of id.

@@ -51,6 +51,15 @@ type Batch struct {
 	Published time.Time // Zero if the file does not say.
 }
 
+// Interval returns the time that value i covers.
+func (b Batch) Interval(i int) Span {
+	start := time.Unix(b.Starts[i], 0)
+	return Span{From: start, To: start.Add(b.Step)}
+}
+
+// Span returns the time from the first value's start to the last one's end. b must have a value.
+func (b Batch) Span() Span { return b.Interval(0).Union(b.Interval(len(b.Starts) - 1)) }
+
 // Span is a range of time, [From, To).
 type Span struct{ From, To time.Time }
 
@@ -136,4 +145,16 @@ func (s Series) Present() int {
 		}
 	}
 	return count
+}
+
+// Trim drops the missing values at both ends. The result shares its values with s.
+func (s Series) Trim() Series {
+	from, to := 0, len(s.Values)
+	for from < to && math.IsNaN(s.Values[from]) {
+		from++
+	}
+	for from < to && math.IsNaN(s.Values[to-1]) {
+		to--
+	}
+	return Series{Start: s.Time(from), Step: s.Step, Values: s.Values[from:to]}
 }

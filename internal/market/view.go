@@ -7,6 +7,8 @@ import (
 	"time"
 )
 
+var endOfTime = time.Date(LastYear+1, time.December, 31, 0, 0, 0, 0, time.UTC)
+
 // Track is one stored series with its values.
 type Track struct {
 	Name   string
@@ -37,7 +39,7 @@ func (h *History) AsOf(t time.Time, hindsight ...string) View {
 // Series returns a copy of the intervals that overlap span. Each is the value
 // stored at that step, else the mean of finer ones if all are present, else NaN.
 func (h *History) Series(name string, step time.Duration, span Span) Series {
-	return h.read(name, step, span, span.Union(Span{From: h.region.Floor(span.From, step), To: h.region.Ceil(span.To, step)}))
+	return h.read(name, step, span, Span{To: endOfTime})
 }
 
 // read is Series, with values only for the intervals that lie wholly within visible.
@@ -102,7 +104,7 @@ func (v View) Last(length time.Duration) View {
 // KnownUntil returns the time up to which values of a series can be known.
 func (v View) KnownUntil(name string) time.Time {
 	if slices.Contains(v.hindsight, name) {
-		return time.Date(LastYear+1, time.December, 31, 0, 0, 0, 0, time.UTC)
+		return endOfTime
 	}
 	for _, track := range v.history.tracks {
 		if track.Name == name && track.Timing == Ahead {
@@ -137,24 +139,31 @@ func (v View) Latest(name string) (latest Reading, ok bool) {
 		if track.Name != name {
 			continue
 		}
-		i := min(track.Index(v.asOf), len(track.Values)) - 1
-		for i >= 0 && math.IsNaN(track.Values[i]) {
-			i--
-		}
-		if i >= 0 && !track.Time(i).Before(v.since) && !track.Time(i+1).Before(latest.End) {
-			latest, ok = Reading{End: v.Region().Local(track.Time(i + 1)), Step: track.Step, Value: track.Values[i]}, true
+		if reading, found := v.latestOf(track); found && !reading.End.Before(latest.End) {
+			latest, ok = reading, true
 		}
 	}
 	return latest, ok
 }
 
-// Names returns the series that have a past value in view, in order.
-func (v View) Names() []string {
-	var names []string
+func (v View) latestOf(track Track) (Reading, bool) {
+	i := min(track.Index(v.asOf), len(track.Values)) - 1
+	for i >= 0 && math.IsNaN(track.Values[i]) {
+		i--
+	}
+	if i < 0 || track.Time(i).Before(v.since) {
+		return Reading{}, false
+	}
+	return Reading{End: v.Region().Local(track.Time(i + 1)), Step: track.Step, Value: track.Values[i]}, true
+}
+
+// Keys returns the series that have a past value in view, in order of name.
+func (v View) Keys() []Key {
+	var keys []Key
 	for _, track := range v.history.tracks {
-		if _, ok := v.Latest(track.Name); ok {
-			names = append(names, track.Name)
+		if _, ok := v.latestOf(track); ok {
+			keys = append(keys, Key{Name: track.Name, Step: track.Step, Timing: track.Timing})
 		}
 	}
-	return slices.Compact(names)
+	return keys
 }

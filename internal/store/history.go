@@ -1,0 +1,83 @@
+package store
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/meritcast/meritcast/internal/market"
+)
+
+// History loads the series that choose names, at every stored step, where they
+// overlap span. The region that it returns is of the same revision as the values.
+func (s *Store) History(ctx context.Context, id string, span market.Span, choose func(Region) []string) (region Region, history *market.History, err error) {
+	err = s.snapshot(ctx, func(tx pgx.Tx) error {
+		if region, err = readRegion(ctx, tx, id); err != nil {
+			return err
+		}
+		names := choose(region)
+		// Whole hours, so that a coarse interval at either end has all its parts.
+		span = market.Span{From: region.Floor(span.From, time.Hour), To: region.Ceil(span.To, time.Hour)}
+		var tracks []market.Track
+		for _, series := range region.Series {
+			if wanted := span.Intersect(series.Span); slices.Contains(names, series.Name) && !wanted.Empty() {
+				track, err := readTrack(ctx, tx, series, wanted)
+				if err != nil {
+					return err
+				}
+				tracks = append(tracks, track)
+			}
+		}
+		history = market.NewHistory(region.Region, tracks)
+		return nil
+	})
+	return region, history, err
+}
+
+func readTrack(ctx context.Context, tx pgx.Tx, series Series, span market.Span) (market.Track, error) {
+	track := market.Track{Name: series.Name, Timing: series.Timing, Series: market.NewSeries(span, series.Step)}
+	var (
+		start time.Time
+		value float64
+	)
+	rows, _ := tx.Query(ctx, `SELECT start, value FROM observations WHERE series_id = $1 AND start >= $2 AND start < $3`, series.id, span.From, span.To)
+	_, err := pgx.ForEachRow(rows, []any{&start, &value}, func() error {
+		track.Values[track.Index(start)] = value
+		return nil
+	})
+	return track, err
+}
+
+// MaxGaps is the most gaps listed for one series.
+const MaxGaps = 1000
+
+// Gaps are the holes between a series' first and last value.
+type Gaps struct {
+	Latest  []market.Span // Oldest first, at most MaxGaps.
+	Count   int
+	Missing int // Intervals.
+}
+
+// Gaps finds the holes in a series.
+func (s *Store) Gaps(ctx context.Context, series Series) (Gaps, error) {
+	var (
+		gaps Gaps
+		gap  market.Span
+	)
+	rows, _ := s.pool.Query(ctx, `
+		SELECT previous_end, start
+		FROM (SELECT start, lag(start) OVER (ORDER BY start) + make_interval(mins => $2) AS previous_end
+		      FROM observations WHERE series_id = $1 AND start < $3) AS pairs
+		WHERE start > previous_end ORDER BY start DESC`, series.id, minutes(series.Step), series.Span.To)
+	_, err := pgx.ForEachRow(rows, []any{&gap.From, &gap.To}, func() error {
+		gaps.Missing += int(gap.To.Sub(gap.From) / series.Step)
+		if gaps.Count++; gaps.Count <= MaxGaps {
+			gaps.Latest = append(gaps.Latest, gap)
+		}
+		return nil
+	})
+	slices.Reverse(gaps.Latest)
+	return gaps, err
+}

@@ -1,0 +1,172 @@
+package store
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/meritcast/meritcast/internal/market"
+)
+
+// MaxRegions bounds the regions, and with them the labels of the metrics.
+const MaxRegions = 1000
+
+// Region is a region with a list of what is stored for it.
+type Region struct {
+	*market.Region
+	Revision int64
+	Series   []Series // By name, then finest first.
+
+	own market.Settings // Without the preset's.
+}
+
+// Series describes one stored series.
+type Series struct {
+	market.Key
+	Span market.Span
+
+	id int32
+}
+
+// Keys returns the key of each stored series.
+func (r Region) Keys() []market.Key {
+	keys := make([]market.Key, len(r.Series))
+	for i, series := range r.Series {
+		keys[i] = series.Key
+	}
+	return keys
+}
+
+// Span returns the time that a series covers at any step. It is empty if none is stored.
+func (r Region) Span(name string) market.Span {
+	var span market.Span
+	for _, series := range r.Series {
+		if series.Name == name {
+			span = span.Union(series.Span)
+		}
+	}
+	return span
+}
+
+// Regions returns every region, in order of id.
+func (s *Store) Regions(ctx context.Context) (regions []Region, err error) {
+	err = s.snapshot(ctx, func(tx pgx.Tx) error {
+		regions, err = readRegions(ctx, tx, nil)
+		return err
+	})
+	return regions, err
+}
+
+// readRegions reads the regions with the given ids, or all if ids is nil.
+func readRegions(ctx context.Context, tx pgx.Tx, ids []string) ([]Region, error) {
+	rows, _ := tx.Query(ctx, `SELECT id, settings, revision FROM regions WHERE $1::text[] IS NULL OR id = ANY($1) ORDER BY id COLLATE "C"`, ids)
+	regions, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (region Region, err error) {
+		var id string
+		if err := row.Scan(&id, &region.own, &region.Revision); err != nil {
+			return Region{}, err
+		}
+		region.Region, err = market.NewRegion(id, region.own)
+		return region, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	var (
+		series      Series
+		regionID    string
+		stepMinutes int
+	)
+	rows, _ = tx.Query(ctx, `
+		SELECT id, region, name, step_minutes, timing, first_start, last_end FROM series
+		WHERE $1::text[] IS NULL OR region = ANY($1) ORDER BY name COLLATE "C", step_minutes`, ids)
+	_, err = pgx.ForEachRow(rows, []any{&series.id, &regionID, &series.Name, &stepMinutes, &series.Timing, &series.Span.From, &series.Span.To}, func() error {
+		region := &regions[slices.IndexFunc(regions, func(r Region) bool { return r.ID == regionID })]
+		series.Step = time.Duration(stepMinutes) * time.Minute
+		series.Span = market.Span{From: region.Local(series.Span.From), To: region.Local(series.Span.To)}
+		region.Series = append(region.Series, series)
+		return nil
+	})
+	return regions, err
+}
+
+func readRegion(ctx context.Context, tx pgx.Tx, id string) (Region, error) {
+	regions, err := readRegions(ctx, tx, []string{id})
+	if err != nil {
+		return Region{}, err
+	}
+	if len(regions) == 0 {
+		return Region{}, market.Errorf(market.NotFound, "unknown region %s", market.Quote(id))
+	}
+	return regions[0], nil
+}
+
+// lockRegion reads a region and keeps other writers off it until tx ends.
+func lockRegion(ctx context.Context, tx pgx.Tx, id string) (Region, error) {
+	if _, err := tx.Exec(ctx, `SELECT FROM regions WHERE id = $1 FOR NO KEY UPDATE`, id); err != nil {
+		return Region{}, err
+	}
+	return readRegion(ctx, tx, id)
+}
+
+// PutRegion creates a region, or lays change over an existing one's settings.
+func (s *Store) PutRegion(ctx context.Context, id string, change market.Settings) (region *market.Region, err error) {
+	id = market.RegionID(id)
+	if err := market.CheckRegionID(id); err != nil {
+		return nil, err
+	}
+	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		// Creations take turns, so that the count holds and two cannot collide.
+		if _, err := tx.Exec(ctx, `SELECT pg_advisory_xact_lock($1)`, migrationLock+1); err != nil {
+			return err
+		}
+		old, err := lockRegion(ctx, tx, id)
+		switch {
+		case market.CodeOf(err) == market.NotFound:
+			region, err = createRegion(ctx, tx, id, change)
+		case err == nil:
+			region, err = updateRegion(ctx, tx, old, old.own.With(change))
+		}
+		if err != nil {
+			return err
+		}
+		return announce(ctx, tx)
+	})
+	return region, err
+}
+
+func createRegion(ctx context.Context, tx pgx.Tx, id string, settings market.Settings) (*market.Region, error) {
+	region, err := market.NewRegion(id, settings)
+	if err != nil {
+		return nil, err
+	}
+	tag, err := tx.Exec(ctx, `INSERT INTO regions (id, settings) SELECT $1, $2 WHERE (SELECT count(*) FROM regions) < $3`, id, settings, MaxRegions)
+	if err == nil && tag.RowsAffected() == 0 {
+		return nil, market.Errorf(market.Conflict, "there are already %d regions, which is the limit", MaxRegions)
+	}
+	return region, err
+}
+
+func updateRegion(ctx context.Context, tx pgx.Tx, old Region, settings market.Settings) (*market.Region, error) {
+	region, err := market.NewRegion(old.ID, settings)
+	if err != nil {
+		return nil, err
+	}
+	if region.Simulated != old.Simulated {
+		return nil, market.Errorf(market.Conflict, "%s is a real region, so it cannot hold a simulated market", old.ID)
+	}
+	for _, series := range old.Series {
+		if start := series.Span.From; !region.Floor(start, series.Step).Equal(start) {
+			return nil, market.Errorf(market.Conflict, "timezone %s would put the stored %s intervals of %s off the clock; create a new region for it",
+				region.Timezone, market.FormatDuration(series.Step), old.ID)
+		}
+	}
+	if _, err := tx.Exec(ctx, `UPDATE regions SET settings = $2, revision = revision + 1 WHERE id = $1`, old.ID, settings); err != nil {
+		return nil, err
+	}
+	if !region.FitsLike(old.Region) {
+		_, err = tx.Exec(ctx, `INSERT INTO changes (region, revision, during) VALUES ($1, $2, '(,)')`, old.ID, old.Revision+1)
+	}
+	return region, err
+}
