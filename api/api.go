@@ -1,0 +1,78 @@
+// Package api serves the routes of openapi.yaml. A handler decodes, calls the
+// service and responds; it holds no mathematics and no SQL.
+package api
+
+import (
+	"fmt"
+	"log/slog"
+	"net/http"
+
+	"github.com/getkin/kin-openapi/openapi3"
+	"github.com/go-chi/chi/v5"
+	"github.com/go-chi/chi/v5/middleware"
+	"github.com/swaggest/swgui/v5emb"
+
+	"github.com/meritcast/meritcast"
+	"github.com/meritcast/meritcast/api/internal/contract"
+	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/service"
+)
+
+type server struct {
+	service *service.Service
+	logger  *slog.Logger
+	version string
+	spec    *openapi3.T
+	metrics *metrics
+	docs    http.Handler
+}
+
+// New returns the API's router.
+func New(svc *service.Service, version string) (chi.Router, error) {
+	spec, err := openapi3.NewLoader().LoadFromData(meritcast.OpenAPI)
+	if err != nil {
+		return nil, fmt.Errorf("reading openapi.yaml: %w", err)
+	}
+	s := &server{
+		service: svc, logger: svc.Logger, version: version, spec: spec,
+		metrics: newMetrics(svc, version), docs: v5emb.New("meritcast API", "/openapi.yaml", "/docs/"),
+	}
+	router := chi.NewRouter()
+	router.Use(s.observe, s.recoverPanic, s.refuseOtherOrigins, middleware.StripSlashes, middleware.GetHead)
+	router.NotFound(func(w http.ResponseWriter, r *http.Request) {
+		s.fail(w, r, market.Errorf(market.NotFound, "there is no route %s; /docs lists them", market.Quote(r.URL.Path)))
+	})
+	router.MethodNotAllowed(s.methodNotAllowed(router))
+	contract.HandlerWithOptions(s, contract.ChiServerOptions{
+		BaseRouter:       router.With(s.checkParameters),
+		ErrorHandlerFunc: func(w http.ResponseWriter, r *http.Request, err error) { s.fail(w, r, describeParameterError(r, err)) },
+	})
+	return router, nil
+}
+
+func (s *server) GetHome(w http.ResponseWriter, r *http.Request) {
+	http.Redirect(w, r, "/docs", http.StatusFound)
+}
+
+func (s *server) GetDocs(w http.ResponseWriter, r *http.Request) { s.docs.ServeHTTP(w, r) }
+
+func (s *server) GetDocsFile(w http.ResponseWriter, r *http.Request, _ string) {
+	s.docs.ServeHTTP(w, r)
+}
+
+func (s *server) GetContract(w http.ResponseWriter, _ *http.Request) {
+	w.Header().Set("Content-Type", "application/yaml")
+	_, _ = w.Write(meritcast.OpenAPI)
+}
+
+func (s *server) GetMetrics(w http.ResponseWriter, r *http.Request) {
+	s.metrics.handler.ServeHTTP(w, r)
+}
+
+func (s *server) GetHealth(w http.ResponseWriter, r *http.Request) {
+	respond(s, w, r, contract.Health{Status: "ok", Version: s.version}, nil)
+}
+
+func (s *server) GetReadiness(w http.ResponseWriter, r *http.Request) {
+	respond(s, w, r, contract.Health{Status: "ok", Version: s.version}, s.service.Ready(r.Context()))
+}

@@ -1,0 +1,79 @@
+package api
+
+import (
+	"math"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/meritcast/meritcast/api/internal/contract"
+	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/service"
+)
+
+func (s *server) GetHistory(w http.ResponseWriter, r *http.Request, p contract.GetHistoryParams) {
+	asCSV, err := wantsCSV(w, r, p.Format)
+	if err != nil {
+		s.fail(w, r, err)
+		return
+	}
+	h, err := s.service.History(r.Context(), service.HistoryRequest{Region: p.Region, Series: p.Series, From: p.From, To: p.To, Step: p.Step})
+	switch {
+	case err != nil:
+		s.fail(w, r, err)
+	case asCSV:
+		writeCSV(w, table([]string{"start", "end", "value"}, len(h.Values), func(i int) []string {
+			return []string{h.Region.Stamp(h.Time(i)), h.Region.Stamp(h.Time(i + 1)), forecast.FormatNumber(h.Values[i])}
+		}), h.Warnings)
+	default:
+		respond(s, w, r, historyBody(h), nil)
+	}
+}
+
+func historyBody(h service.History) contract.History {
+	body := contract.History{
+		Region: h.Region.ID, Simulated: h.Region.Simulated, Series: h.Name, Unit: h.Region.Unit(h.Name),
+		Step: market.FormatDuration(h.Step), Warnings: warningsOf(h.Warnings), Intervals: make([]contract.HistoryInterval, len(h.Values)),
+	}
+	for i, value := range h.Values {
+		body.Intervals[i] = contract.HistoryInterval{Start: h.Time(i), End: h.Time(i + 1)}
+		if !math.IsNaN(value) {
+			body.Intervals[i].Value = &h.Values[i]
+		}
+	}
+	return body
+}
+
+func (s *server) GetCoverage(w http.ResponseWriter, r *http.Request, p contract.GetCoverageParams) {
+	asCSV, err := wantsCSV(w, r, p.Format)
+	if err != nil {
+		s.fail(w, r, err)
+		return
+	}
+	coverage, err := s.service.Coverage(r.Context(), p.Region)
+	series := each(coverage, coverageBody)
+	if err != nil || !asCSV {
+		respond(s, w, r, contract.Coverage{Series: series}, err)
+		return
+	}
+	header := []string{"region", "simulated", "name", "timing", "step", "from", "to", "age_seconds", "intervals", "missing", "gap_count"}
+	writeCSV(w, table(header, len(series), func(i int) []string {
+		c := series[i]
+		return []string{
+			c.Region, strconv.FormatBool(c.Simulated), c.Name, c.Timing, c.Step, c.From.Format(time.RFC3339), c.To.Format(time.RFC3339),
+			strconv.FormatInt(c.AgeSeconds, 10), strconv.Itoa(c.Intervals), strconv.Itoa(c.Missing), strconv.Itoa(c.GapCount),
+		}
+	}), nil)
+}
+
+func coverageBody(c service.Coverage) contract.SeriesCoverage {
+	return contract.SeriesCoverage{
+		Region: c.Region.ID, Simulated: c.Region.Simulated, Name: c.Name, Timing: string(c.Timing), Step: market.FormatDuration(c.Step),
+		From: c.Span.From, To: c.Span.To, AgeSeconds: int64(c.Age / time.Second),
+		Intervals: int(c.Span.To.Sub(c.Span.From)/c.Step) - c.Missing, Missing: c.Missing, GapCount: c.GapCount,
+		Gaps: each(c.Gaps, func(gap market.Span) contract.Gap {
+			return contract.Gap{Start: c.Region.Local(gap.From), End: c.Region.Local(gap.To)}
+		}),
+	}
+}

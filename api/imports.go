@@ -1,0 +1,59 @@
+package api
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/meritcast/meritcast/api/internal/contract"
+	"github.com/meritcast/meritcast/internal/ingest"
+	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/service"
+)
+
+// uploadSilence is how long an upload may stall. Few imports run at once, so a stalled one must give way.
+const uploadSilence = time.Minute
+
+func (s *server) ImportFile(w http.ResponseWriter, r *http.Request, p contract.ImportFileParams) {
+	step, err := service.ParseStep(p.Step)
+	switch {
+	case r.ContentLength > ingest.MaxUpload:
+		err = market.Errorf(market.TooLarge, "the file has %d bytes and the limit is %d; split it", r.ContentLength, ingest.MaxUpload)
+	case strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/"):
+		err = market.Errorf(market.Invalid, "send the file itself as the body, not a form; with curl, use --data-binary @FILE")
+	}
+	if err != nil {
+		s.fail(w, r, err)
+		return
+	}
+	result, err := s.service.Import(r.Context(), &upload{body: r.Body, control: http.NewResponseController(w)}, ingest.Options{
+		Region: p.Region, TimeMarks: p.TimeMarks, Time: p.Time, Price: p.Price, Demand: p.Demand, Temperature: p.Temperature,
+		Ahead: p.Ahead, Step: step, DateOrder: p.DateOrder, Decimal: p.Decimal, Timezone: p.Timezone,
+	}, p.DryRun)
+	respond(s, w, r, contract.Import{
+		Format: result.Format, Regions: result.Regions, Rows: result.Rows(),
+		Columns:  each(result.Columns, func(column ingest.Column) contract.Column { return contract.Column(column) }),
+		Inserted: result.Inserted, Updated: result.Updated, Unchanged: result.Unchanged,
+		From: result.Span.From, To: result.Span.To, DryRun: result.DryRun, Warnings: warningsOf(result.Warnings),
+	}, err)
+}
+
+// upload marks a failure to read the body as the client's, which it would else share with the database.
+type upload struct {
+	body    io.Reader
+	control *http.ResponseController
+}
+
+func (u *upload) Read(dst []byte) (int, error) {
+	_ = u.control.SetReadDeadline(time.Now().Add(uploadSilence))
+	n, err := u.body.Read(dst)
+	if errors.Is(err, io.EOF) {
+		// Left in place, the deadline would cancel the request while the file is being stored.
+		_ = u.control.SetReadDeadline(time.Time{})
+	} else if err != nil {
+		err = brokenUpload(err)
+	}
+	return n, err
+}

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/meritcast/meritcast/api"
+	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/service"
+)
+
+func forecastCommand() *cobra.Command {
+	var (
+		shared  forecastFlags
+		request service.ForecastRequest
+	)
+	command := &cobra.Command{
+		Use:     "forecast REGION",
+		Short:   "Print a price forecast, fitting the model first if need be",
+		Example: "  meritcast forecast QLD1 --horizon 6h --quantiles 0.1,0.9",
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			request.Region, request.Horizon, request.Step = shared.region, shared.horizon, shared.step
+			request.Levels, request.Threshold = shared.levels, shared.threshold
+			return runOnce(cmd, func(svc *service.Service) error {
+				bar := newProgress(cmd, "fitting")
+				request.FitHere = bar.advance
+				result, err := svc.Forecast(cmd.Context(), request)
+				bar.finish()
+				if err != nil {
+					return err
+				}
+				defer printWarnings(cmd, "", result.Warnings)
+				switch shared.format {
+				case "json":
+					return api.WriteForecastJSON(cmd.OutOrStdout(), result)
+				case "csv":
+					return api.WriteForecastCSV(cmd.OutOrStdout(), result)
+				}
+				return printForecast(cmd.OutOrStdout(), result)
+			})
+		},
+	}
+	shared.register(command, "table", "csv", "json")
+	command.Flags().StringVar(&request.Model, "model", "", "the model (default auto)")
+	command.Flags().StringVar(&request.AsOf, "as-of", "", "the origin (default the end of the latest stored price)")
+	command.Flags().StringVar(&request.Fit, "fit", "", "the id of a fit to use in place of the schedule's")
+	return command
+}
+
+func printForecast(out io.Writer, f service.Forecast) error {
+	fmt.Fprintf(out, "%s price in %s as of %s, model %s trained to %s\n\n",
+		title(f.Region.ID, f.Region.Simulated), f.Region.Unit(f.Target.Series()), f.Region.Stamp(f.AsOf), f.Model, f.TrainedTo.Format(tableTime))
+	header := f.Columns()
+	header[len(header)-1] = "above " + forecast.FormatNumber(f.Threshold)
+	rows := [][]string{append(append([]string{"start"}, header...), "negative")}
+	for i, distribution := range f.Distributions {
+		figures := f.Read(distribution)
+		row := []string{f.Start(i).Format(tableTime)}
+		for _, price := range append([]float64{figures.Mean, figures.Median}, figures.Quantiles...) {
+			row = append(row, fmt.Sprintf("%.2f", price))
+		}
+		rows = append(rows, append(row, percent(figures.Above), percent(figures.Negative)))
+	}
+	return printTable(out, rows)
+}

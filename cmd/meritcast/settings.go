@@ -1,0 +1,88 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+
+	"github.com/kelseyhightower/envconfig"
+	"github.com/spf13/cobra"
+
+	"github.com/meritcast/meritcast/internal/service"
+	"github.com/meritcast/meritcast/internal/store/postgres"
+)
+
+// settings come from the environment. They are all strings so that an empty variable means the default.
+type settings struct {
+	DatabaseURL string `envconfig:"DATABASE_URL"`
+	DataDir     string `envconfig:"MERITCAST_DATA_DIR"`
+	PostgresBin string `envconfig:"MERITCAST_POSTGRES_BIN"`
+	Addr        string `envconfig:"MERITCAST_ADDR"`
+	AllowOpen   string `envconfig:"MERITCAST_ALLOW_UNAUTHENTICATED"`
+	LogLevel    string `envconfig:"MERITCAST_LOG_LEVEL"`
+	LogFormat   string `envconfig:"MERITCAST_LOG_FORMAT"`
+}
+
+func readSettings() (s settings, err error) {
+	err = envconfig.Process("", &s)
+	return s, err
+}
+
+func (s settings) logger(out io.Writer, defaultLevel slog.Level) (*slog.Logger, error) {
+	var level slog.Level
+	if err := level.UnmarshalText([]byte(cmp.Or(s.LogLevel, defaultLevel.String()))); err != nil {
+		return nil, fmt.Errorf("MERITCAST_LOG_LEVEL is %q; use debug, info, warn or error", s.LogLevel)
+	}
+	options := &slog.HandlerOptions{Level: level}
+	switch s.LogFormat {
+	case "", "text":
+		return slog.New(slog.NewTextHandler(out, options)), nil
+	case "json":
+		return slog.New(slog.NewJSONHandler(out, options)), nil
+	}
+	return nil, fmt.Errorf("MERITCAST_LOG_FORMAT is %q; use text or json", s.LogFormat)
+}
+
+// withService runs use on the service, and holds the embedded cluster open meanwhile if there is no DATABASE_URL.
+func (s settings) withService(ctx context.Context, logger *slog.Logger, use func(*service.Service) error) (err error) {
+	url := s.DatabaseURL
+	if url == "" {
+		var cluster *postgres.Cluster
+		if cluster, err = s.openCluster(ctx, logger); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, cluster.Close()) }()
+		url = cluster.URL()
+	}
+	svc, err := service.Open(ctx, url, service.Config{Logger: logger})
+	if err != nil {
+		return err
+	}
+	defer svc.Close()
+	return use(svc)
+}
+
+func (s settings) openCluster(ctx context.Context, logger *slog.Logger) (cluster *postgres.Cluster, err error) {
+	if s.DataDir == "" {
+		if s.DataDir, err = postgres.DefaultDir(); err != nil {
+			return nil, err
+		}
+	}
+	return postgres.Open(ctx, postgres.Config{Dir: s.DataDir, BinDir: s.PostgresBin, Logger: logger})
+}
+
+// runOnce is withService for a command that does its own work and ends.
+func runOnce(cmd *cobra.Command, use func(*service.Service) error) error {
+	s, err := readSettings()
+	if err != nil {
+		return err
+	}
+	logger, err := s.logger(cmd.ErrOrStderr(), slog.LevelWarn)
+	if err != nil {
+		return err
+	}
+	return s.withService(cmd.Context(), logger, use)
+}

@@ -1,0 +1,172 @@
+// Package backtest replays forecasts over past origins and scores them.
+package backtest
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/forecast/baseline"
+	"github.com/meritcast/meritcast/internal/market"
+)
+
+// Row is one model's forecast of one interval from one origin.
+type Row struct {
+	forecast.Figures
+	Model              string
+	Origin, Start, End time.Time
+	Actual             float64 // NaN if it is not stored.
+}
+
+// Observer follows a run. Either function may be nil.
+type Observer struct {
+	Row      func(Row) error
+	Progress func(done float64)
+}
+
+// Run carries out plan on history, which must cover [Plan.Span].
+func Run(ctx context.Context, history *market.History, plan Plan, observer Observer) (Result, error) {
+	r, err := newRun(history, plan, observer)
+	if err != nil {
+		return Result{}, err
+	}
+	origins := plan.origins()
+	var skipped []time.Time
+	for i, origin := range origins {
+		if err := ctx.Err(); err != nil {
+			return Result{}, err
+		}
+		forecasts, err := r.forecastAll(ctx, origin)
+		switch {
+		case err == nil:
+			if err := r.score(origin, forecasts); err != nil {
+				return Result{}, err
+			}
+		case i > 0 && forecast.LacksData(err):
+			skipped = append(skipped, origin)
+		default:
+			return Result{}, err
+		}
+		if observer.Progress != nil {
+			observer.Progress(float64(i+1) / float64(len(origins)))
+		}
+	}
+	if len(skipped) > 0 {
+		r.warn(market.Warnf("skipped_origins", "%d origins between %s and %s have too little history before them, and no model is scored on them",
+			len(skipped), plan.Region.Stamp(skipped[0]), plan.Region.Stamp(skipped[len(skipped)-1])))
+	}
+	return r.result(len(origins) - len(skipped))
+}
+
+// entrant is one model's part in a run.
+type entrant struct {
+	forecast.Task
+	memo      forecast.Memo
+	cutoff    time.Time
+	predictor forecast.Predictor
+	fits      int
+	card      *scorecard
+}
+
+type run struct {
+	Plan
+	history  *market.History
+	observer Observer
+	entrants []*entrant // The plan's tasks, then naive if it is not among them.
+	naive    int
+	unscored int
+	warnings []market.Warning
+}
+
+func newRun(history *market.History, plan Plan, observer Observer) (*run, error) {
+	r := &run{Plan: plan, history: history, observer: observer, warnings: []market.Warning{}}
+	tasks := plan.Tasks
+	if r.naive = slices.IndexFunc(tasks, func(task forecast.Task) bool { return task.Spec == baseline.Naive }); r.naive < 0 {
+		naive, err := forecast.NewTask(baseline.Naive, tasks[0].Target, tasks[0].Step, nil)
+		if err != nil {
+			return nil, err
+		}
+		r.naive, tasks = len(tasks), append(slices.Clone(tasks), naive)
+	}
+	for _, task := range tasks {
+		r.entrants = append(r.entrants, &entrant{Task: task, card: newScorecard(plan.Readout, task.Count(plan.Horizon), task.Step)})
+	}
+	return r, nil
+}
+
+func (r *run) forecastAll(ctx context.Context, origin time.Time) ([]forecast.Forecast, error) {
+	view := r.history.AsOf(origin, r.Hindsight...)
+	forecasts := make([]forecast.Forecast, len(r.entrants))
+	for i, e := range r.entrants {
+		cutoff, err := e.Cutoff(view, r.refitDays(e.Task))
+		if err != nil {
+			return nil, err
+		}
+		if !cutoff.Equal(e.cutoff) {
+			if err := r.refit(ctx, e, view.Rewind(cutoff)); err != nil {
+				return nil, err
+			}
+		}
+		if forecasts[i], err = e.Predict(ctx, e.predictor, view, r.Horizon); err != nil {
+			return nil, err
+		}
+		r.warnAt(e, origin, forecasts[i].Warnings)
+	}
+	return forecasts, nil
+}
+
+func (r *run) refit(ctx context.Context, e *entrant, view market.View) error {
+	fit, err := e.Fit(ctx, view, &e.memo, nil)
+	if err != nil {
+		return err
+	}
+	if e.predictor, err = e.Model.Load(fit.Format, fit.State); err != nil {
+		return err
+	}
+	e.cutoff = view.AsOf()
+	e.fits++
+	r.warnAt(e, e.cutoff, fit.Diagnostics.Warnings)
+	return nil
+}
+
+func (r *run) warnAt(e *entrant, origin time.Time, warnings []market.Warning) {
+	for _, warning := range warnings {
+		warning.Message = fmt.Sprintf("first for %s at %s: %s", e.Spec.Name, r.Region.Stamp(origin), warning.Message)
+		r.warn(warning)
+	}
+}
+
+// warn keeps the first warning of each kind.
+func (r *run) warn(warning market.Warning) {
+	if !slices.ContainsFunc(r.warnings, func(kept market.Warning) bool { return kept.Code == warning.Code }) {
+		r.warnings = append(r.warnings, warning)
+	}
+}
+
+func (r *run) score(origin time.Time, forecasts []forecast.Forecast) error {
+	first := forecasts[0]
+	count := len(first.Distributions)
+	actuals := r.history.Series(r.Tasks[0].Target.Series(), first.Step, market.Span{From: first.First, To: first.Start(count)})
+	r.unscored += count - actuals.Present()
+	for k, e := range r.entrants {
+		for i, distribution := range forecasts[k].Distributions {
+			row := Row{
+				Figures: r.Readout.Read(distribution), Model: e.Spec.Name, Actual: forecast.RoundValue(actuals.Values[i]),
+				Origin: origin, Start: first.Start(i), End: first.Start(i + 1),
+			}
+			if !math.IsNaN(row.Actual) {
+				e.card.add(row, i)
+			}
+			if r.observer.Row != nil && k < len(r.Tasks) {
+				if err := r.observer.Row(row); err != nil {
+					return err
+				}
+			}
+		}
+		e.card.endOrigin()
+	}
+	return nil
+}

@@ -1,0 +1,74 @@
+package baseline
+
+import (
+	"context"
+	"math"
+	"sync"
+	"time"
+
+	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/stats"
+)
+
+// History is the model that takes recent values at the same time of day as its distribution.
+var History = &forecast.Spec{
+	Name:       "history",
+	Summary:    "Sample quantiles of the same time of day over the last 28 days. It answers while another model's fit is running.",
+	Targets:    []forecast.Target{forecast.Price},
+	Needs:      []string{market.Price},
+	Steps:      market.Steps(),
+	MaxHorizon: forecast.MaxHorizon,
+	RefitDays:  28,
+	Params:     []forecast.Param{{Name: "days", Type: "integer", Description: "Days in the sample, 2 to 365."}},
+	Instant:    true,
+	Format:     1,
+	New:        func() forecast.Model { return &history{Days: 28} },
+}
+
+type history struct {
+	noInputs
+	Days int `json:"days"`
+}
+
+func (h *history) Check() error { return forecast.CheckRange("days", h.Days, 2, 365) }
+
+func (h *history) Windows() forecast.Windows {
+	days := time.Duration(h.Days) * market.Day
+	return forecast.Windows{Minimum: minimumHistory, Training: days, Lookback: days + reach}
+}
+
+// Fit has nothing to estimate: the sample is drawn afresh for each forecast.
+func (h *history) Fit(_ context.Context, training forecast.Training) (forecast.Estimate, error) {
+	observations := training.View.Past(training.Series, training.Step, h.Windows().Training).Present()
+	return forecast.Estimate{State: []byte("{}"), Diagnostics: forecast.Diagnostics{Observations: observations, Converged: true}}, nil
+}
+
+func (h *history) Load(format int, state []byte) (forecast.Predictor, error) {
+	return h, forecast.DecodeState(format, History.Format, state, &struct{}{})
+}
+
+func (h *history) Predict(_ context.Context, question forecast.Question) (forecast.Prediction, error) {
+	known, err := pastOf(question, h.Windows().Lookback)
+	if err != nil {
+		return forecast.Prediction{}, err
+	}
+	distributions := make([]forecast.Distribution, question.Count)
+	// For a time of day that has no value of its own.
+	anyTime := sync.OnceValue(func() forecast.Distribution { return forecast.FromSample(stats.Sorted(known.Values)) })
+	for i := range distributions {
+		start := question.Start(i)
+		sample, first := make([]float64, 0, h.Days), known.firstKnownDay(start)
+		for days := first; days < first+h.Days; days++ {
+			if value := known.daysBefore(start, days); !math.IsNaN(value) {
+				sample = append(sample, value)
+			}
+		}
+		if len(sample) > 0 {
+			distributions[i] = forecast.FromSample(sample)
+		} else {
+			distributions[i] = anyTime()
+		}
+	}
+	return forecast.Prediction{Distributions: distributions}, nil
+}

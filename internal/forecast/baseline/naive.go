@@ -1,0 +1,90 @@
+package baseline
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+
+	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/market"
+)
+
+// Naive is the model that repeats the last day.
+var Naive = &forecast.Spec{
+	Name:       "naive",
+	Summary:    "The same time of day on the latest known day, with the spread of that rule's errors over 8 weeks.",
+	Targets:    []forecast.Target{forecast.Price},
+	Needs:      []string{market.Price},
+	Steps:      market.Steps(),
+	MaxHorizon: forecast.MaxHorizon,
+	RefitDays:  7,
+	Instant:    true,
+	Format:     1,
+	New:        func() forecast.Model { return &naive{} },
+}
+
+const (
+	errorWindow = 56 * market.Day
+	furthestDay = int(forecast.MaxHorizon / market.Day)
+)
+
+type naive struct{ noInputs }
+
+func (*naive) Check() error { return nil }
+
+func (*naive) Windows() forecast.Windows {
+	return forecast.Windows{Minimum: minimumHistory, Training: errorWindow, Lookback: forecast.Recent}
+}
+
+type naiveFit struct {
+	// Spreads[k] is for a value repeated after k+1 days. The last serves longer delays too.
+	Spreads []forecast.Spread `json:"spreads"`
+}
+
+// Fit records the rule's errors. The rule has no coefficients, so all of them are out of sample.
+func (*naive) Fit(_ context.Context, training forecast.Training) (forecast.Estimate, error) {
+	known := past{Series: training.View.Past(training.Series, training.Step, errorWindow), region: training.View.Region()}
+	fit := naiveFit{Spreads: make([]forecast.Spread, furthestDay)}
+	// A delay that the history is too short for borrows the spread of the one before,
+	// and the first that of the values themselves.
+	spread := forecast.NewSpread(known.Values)
+	errors := make([]float64, len(known.Values))
+	for k := range fit.Spreads {
+		for i, value := range known.Values {
+			errors[i] = value - known.daysBefore(known.Time(i), k+1)
+		}
+		if own := forecast.NewSpread(errors); own != nil {
+			spread = own
+		}
+		fit.Spreads[k] = spread
+	}
+	state, err := json.Marshal(fit)
+	return forecast.Estimate{State: state, Diagnostics: forecast.Diagnostics{Observations: known.Present(), Converged: true}}, err
+}
+
+func (*naive) Load(format int, state []byte) (forecast.Predictor, error) {
+	var fit naiveFit
+	return &fit, forecast.DecodeState(format, Naive.Format, state, &fit)
+}
+
+func (f *naiveFit) Predict(_ context.Context, question forecast.Question) (forecast.Prediction, error) {
+	known, err := pastOf(question, forecast.Recent)
+	if err != nil {
+		return forecast.Prediction{}, err
+	}
+	distributions := make([]forecast.Distribution, question.Count)
+	for i := range distributions {
+		start := question.Start(i)
+		days := known.firstKnownDay(start)
+		point := known.daysBefore(start, days)
+		for math.IsNaN(point) && known.region.AddDays(start, -days).After(known.Start) {
+			days++
+			point = known.daysBefore(start, days)
+		}
+		if math.IsNaN(point) {
+			point = known.Values[len(known.Values)-1]
+		}
+		distributions[i] = f.Spreads[min(days, len(f.Spreads))-1].Around(point)
+	}
+	return forecast.Prediction{Distributions: distributions}, nil
+}

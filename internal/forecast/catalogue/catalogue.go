@@ -1,0 +1,38 @@
+// Package catalogue lists the models. Adding one takes a line in [All].
+package catalogue
+
+import (
+	"strings"
+
+	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/forecast/auto"
+	"github.com/meritcast/meritcast/internal/forecast/baseline"
+	"github.com/meritcast/meritcast/internal/market"
+)
+
+// All returns every model, the default first.
+func All() []*forecast.Spec {
+	return []*forecast.Spec{
+		auto.Price,
+		baseline.Naive,
+		baseline.History,
+	}
+}
+
+// Find returns the model of that name for target. An empty name gives the default.
+func Find(name string, target forecast.Target) (*forecast.Spec, error) {
+	var known []string
+	for _, spec := range All() {
+		if !spec.Serves(target) {
+			continue
+		}
+		if name == "" || strings.EqualFold(spec.Name, name) {
+			return spec, nil
+		}
+		known = append(known, spec.Name)
+	}
+	if known == nil {
+		return nil, market.Errorf(market.Invalid, "target: no model forecasts %s; /v1/models lists each model's targets", market.Quote(string(target)))
+	}
+	return nil, market.Errorf(market.NotFound, "unknown model %s; the %s models are %s", market.Quote(name), target, strings.Join(known, ", "))
+}

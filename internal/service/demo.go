@@ -1,0 +1,51 @@
+package service
+
+import (
+	"context"
+	"time"
+
+	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/simulate"
+)
+
+// demoHistory is enough for a month's backtest, and little enough for a quick start.
+const demoHistory = 90 * market.Day
+
+// AdvanceDemo adds the simulated regions, or extends their history to the present.
+func (s *Service) AdvanceDemo(ctx context.Context) error {
+	for _, simulated := range simulate.Markets() {
+		region, _, err := s.cache.region(ctx, simulated.Region.ID)
+		if market.CodeOf(err) == market.NotFound || err == nil && !region.Simulated {
+			_, err = s.PutRegion(ctx, simulated.Region.ID, simulated.Region.Settings)
+		}
+		if err != nil {
+			return err
+		}
+		now := s.Now()
+		span := market.Span{From: simulated.Region.Midnight(now.Add(-demoHistory)), To: now}
+		if stored := region.Span(market.Price); stored.To.After(span.From) {
+			span.From = stored.To
+		}
+		_, err = s.store.Import(ctx, simulated.Batches(span), now, false)
+		s.cache.drop()
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// RunDemo extends the simulated history as each interval ends, until ctx ends.
+func (s *Service) RunDemo(ctx context.Context) {
+	for {
+		now := s.Now()
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(now.Truncate(simulate.Step).Add(simulate.Step).Sub(now)):
+		}
+		if err := s.AdvanceDemo(ctx); err != nil && ctx.Err() == nil {
+			s.Logger.Warn("cannot extend the simulated market", "error", err)
+		}
+	}
+}

@@ -1,0 +1,155 @@
+// Package queue runs long work as River jobs that report progress, can be
+// cancelled and survive a crash.
+//
+// River alone rescues a job only after a fixed time, which would have to exceed
+// the longest backtest. Workers here send a heartbeat instead, and a job whose
+// heartbeat stops gets a new delivery.
+package queue
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+
+	"github.com/meritcast/meritcast/internal/store"
+)
+
+const (
+	heartbeatEvery = 500 * time.Millisecond
+	// defaultSilence is how long a worker may miss its heartbeats before it counts as dead.
+	defaultSilence = 20 * time.Second
+	mostCrashes    = 3
+	// cleanupTime bounds the writes that follow a cancelled context.
+	cleanupTime = 5 * time.Second
+)
+
+// Handler does one kind of work, and must be safe to repeat. progress takes the share done.
+type Handler func(ctx context.Context, job store.Job, progress func(float64)) (result json.RawMessage, err error)
+
+// Kind is a kind of work. Each has a River queue of its own, so a backtest never holds up a fit.
+type Kind struct {
+	Name    string
+	Workers int
+	Handle  Handler
+}
+
+// Config describes the work.
+type Config struct {
+	Kinds []Kind
+	// Upkeep runs every UpkeepEvery on one of the processes that share the database.
+	Upkeep      func(context.Context) error
+	UpkeepEvery time.Duration
+	Silence     time.Duration // Zero for the default.
+	Logger      *slog.Logger
+}
+
+// Queue takes jobs at any time, and works on them while [Queue.Run] runs.
+type Queue struct {
+	config Config
+	store  *store.Store
+	river  *river.Client[pgx.Tx]
+}
+
+// New prepares a queue.
+func New(database *store.Store, config Config) (*Queue, error) {
+	if config.Silence == 0 {
+		config.Silence = defaultSilence
+	}
+	q := &Queue{config: config, store: database}
+	workers := river.NewWorkers()
+	river.AddWorker(workers, river.WorkFunc(q.work))
+	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, _ *river.Job[upkeep]) error { return config.Upkeep(ctx) }))
+	queues := map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 1}}
+	for _, kind := range config.Kinds {
+		queues[kind.Name] = river.QueueConfig{MaxWorkers: kind.Workers}
+	}
+	var err error
+	q.river, err = river.NewClient(riverpgxv5.New(database.Pool()), &river.Config{
+		Workers: workers, Queues: queues,
+		// The heartbeat, not a timeout or River's retries, decides when a job runs again.
+		JobTimeout: -1, MaxAttempts: 1,
+		FetchCooldown: 20 * time.Millisecond,
+		Logger:        slog.New(warningsOnly{config.Logger.Handler()}),
+		PeriodicJobs: []*river.PeriodicJob{river.NewPeriodicJob(
+			river.PeriodicInterval(config.UpkeepEvery),
+			func() (river.JobArgs, *river.InsertOpts) { return upkeep{}, nil },
+			&river.PeriodicJobOpts{RunOnStart: true},
+		)},
+	})
+	return q, err
+}
+
+type delivery struct {
+	JobID string `json:"job_id"`
+}
+
+func (delivery) Kind() string { return "job" }
+
+type upkeep struct{}
+
+func (upkeep) Kind() string { return "upkeep" }
+
+// warningsOnly keeps River's routine messages out of the log.
+type warningsOnly struct{ slog.Handler }
+
+func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && h.Handler.Enabled(ctx, level)
+}
+
+// Run works on jobs until ctx ends, and then puts its unfinished ones back in the queue.
+func (q *Queue) Run(ctx context.Context) error {
+	if err := q.river.Start(ctx); err != nil {
+		return err
+	}
+	ticker := time.NewTicker(q.config.Silence / 4)
+	defer ticker.Stop()
+	for {
+		if err := q.store.RescueJobs(ctx, q.config.Silence, mostCrashes, q.dispatch); err != nil && ctx.Err() == nil {
+			q.config.Logger.Warn("cannot look for lost jobs", "error", err)
+		}
+		select {
+		case <-ticker.C:
+		case <-q.river.Stopped():
+			return nil
+		}
+	}
+}
+
+// Submit queues a job. If key is not empty and an unfinished job has it, that job is returned instead.
+func (q *Queue) Submit(ctx context.Context, kind, key string, request json.RawMessage) (store.Job, error) {
+	const idLength = 16 // 80 random bits.
+	return q.store.AddJob(ctx, strings.ToLower(rand.Text()[:idLength]), kind, key, request, q.dispatch)
+}
+
+func (q *Queue) dispatch(ctx context.Context, tx pgx.Tx, job store.Job) (int64, error) {
+	inserted, err := q.river.InsertTx(ctx, tx, delivery{JobID: job.ID}, &river.InsertOpts{Queue: job.Kind})
+	if err != nil {
+		return 0, err
+	}
+	return inserted.Job.ID, nil
+}
+
+// Wait returns a job when it ends, at the deadline, or when stop closes.
+func (q *Queue) Wait(ctx context.Context, id string, deadline time.Time, stop <-chan struct{}) (store.Job, error) {
+	const shortest, longest = 10 * time.Millisecond, 200 * time.Millisecond
+	for pause := shortest; ; pause = min(2*pause, longest) {
+		job, err := q.store.Job(ctx, id)
+		if err != nil || job.State.Finished() || !time.Now().Before(deadline) {
+			return job, err
+		}
+		select {
+		case <-time.After(min(pause, time.Until(deadline))):
+		case <-stop:
+			return job, nil
+		case <-ctx.Done():
+			return store.Job{}, ctx.Err()
+		}
+	}
+}

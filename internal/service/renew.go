@@ -1,0 +1,58 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/market"
+)
+
+// retryAfter keeps a fit that fails, or that a user cancelled, from coming back every minute.
+const retryAfter = time.Hour
+
+// renewFits starts the fits that a forecast from the latest data would have to
+// wait for: each region's default, and every model and step that has been used.
+func (s *Service) renewFits(ctx context.Context) error {
+	regions, err := s.Regions(ctx)
+	if err != nil {
+		return err
+	}
+	latest, err := s.store.LatestFits(ctx)
+	if err != nil {
+		return err
+	}
+	var failures []error
+	for _, region := range regions {
+		failures = append(failures, s.renew(ctx, Subject{Region: region.ID}))
+	}
+	for _, fit := range latest {
+		subject := Subject{Region: fit.Region, Target: forecast.Target(fit.Target), Model: fit.Model, Step: market.FormatDuration(fit.Step)}
+		failures = append(failures, s.renew(ctx, subject))
+	}
+	return errors.Join(failures...)
+}
+
+func (s *Service) renew(ctx context.Context, subject Subject) error {
+	_, chosen, ok, err := s.currentFit(ctx, subject)
+	if !ok || chosen.ready() {
+		return err
+	}
+	if gaveUp, err := s.store.GaveUpLately(ctx, chosen.wanted.jobKey(), retryAfter); gaveUp || err != nil {
+		return err
+	}
+	_, err = s.submitFit(ctx, chosen.wanted)
+	return err
+}
+
+// currentFit looks up the fit for a subject's latest data. ok is false, with no error, where the data cannot serve it.
+func (s *Service) currentFit(ctx context.Context, subject Subject) (c scene, chosen choice, ok bool, err error) {
+	if c, err = s.resolve(ctx, subject, nil); err == nil {
+		chosen, err = s.chooseFit(ctx, c)
+	}
+	if forecast.LacksData(err) {
+		return scene{}, choice{}, false, nil
+	}
+	return c, chosen, err == nil, err
+}

@@ -1,0 +1,155 @@
+// Package service holds the use cases: it joins the store, the models and the job queue.
+//
+// Requests carry times and durations as the user wrote them, because a time
+// without an offset means nothing until the region is known.
+package service
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/service/queue"
+	"github.com/meritcast/meritcast/internal/store"
+)
+
+// The kinds of job.
+const (
+	FitJob      = "fit"
+	BacktestJob = "backtest"
+)
+
+// Limits on requests.
+const (
+	MaxWait     = 10 * time.Minute
+	defaultWait = 10 * time.Second
+	MaxList     = 1000
+	defaultList = 100
+)
+
+// A fit already uses every core. A second worker keeps one long job from blocking a short one.
+const workersPerKind = 2
+
+// readyTime is how long the database may take to answer a probe.
+const readyTime = 2 * time.Second
+
+// Config holds what a service needs besides its database. Every field has a default.
+type Config struct {
+	Logger *slog.Logger
+	Now    func() time.Time
+	// RenewEvery is how often fits are checked against their schedule.
+	RenewEvery time.Duration
+}
+
+// Service is safe for concurrent use, and holds no state that matters.
+type Service struct {
+	Config
+	store *store.Store
+	queue *queue.Queue
+	cache *cache
+
+	importing chan struct{}
+	draining  chan struct{}
+	drain     sync.Once
+}
+
+// Open connects to the database at url and migrates it. The service can take
+// requests at once, but jobs wait for some process's [Service.Run].
+func Open(ctx context.Context, url string, config Config) (*Service, error) {
+	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
+	if config.Now == nil {
+		config.Now = time.Now
+	}
+	database, err := store.Open(ctx, url)
+	if err != nil {
+		return nil, err
+	}
+	s := &Service{Config: config, store: database, cache: newCache(database), importing: make(chan struct{}, concurrentImports), draining: make(chan struct{})}
+	s.queue, err = queue.New(database, queue.Config{
+		Kinds: []queue.Kind{
+			{Name: FitJob, Workers: workersPerKind, Handle: s.workFit},
+			{Name: BacktestJob, Workers: workersPerKind, Handle: s.workBacktest},
+		},
+		Upkeep: s.renewFits, UpkeepEvery: cmp.Or(config.RenewEvery, time.Minute), Logger: config.Logger,
+	})
+	if err != nil {
+		database.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// Run works on jobs, renews fits and keeps the caches true until ctx ends.
+func (s *Service) Run(ctx context.Context) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return s.queue.Run(ctx) })
+	group.Go(func() error {
+		s.cache.follow(ctx, s.Logger)
+		return nil
+	})
+	return group.Wait()
+}
+
+// Drain ends every wait for a job, now and later, so that requests finish before a shutdown.
+func (s *Service) Drain() { s.drain.Do(func() { close(s.draining) }) }
+
+// Close releases the database, after Run has returned.
+func (s *Service) Close() { s.store.Close() }
+
+// Ready reports whether the service can answer.
+func (s *Service) Ready(ctx context.Context) error {
+	select {
+	case <-s.draining:
+		return market.Errorf(market.Unavailable, "the service is shutting down")
+	default:
+	}
+	ctx, cancel := context.WithTimeout(ctx, readyTime)
+	defer cancel()
+	if err := s.store.Ping(ctx); err != nil {
+		return market.Errorf(market.Unavailable, "the database cannot be reached; try again shortly")
+	}
+	return nil
+}
+
+// Explain returns err as users may see it. The cause of an unexpected failure is left out.
+func Explain(err error) *market.Error { return store.Explain(err) }
+
+// durationOr reads an optional duration.
+func durationOr(field, text string, fallback time.Duration) (time.Duration, error) {
+	if text == "" {
+		return fallback, nil
+	}
+	return market.ParseDuration(field, text)
+}
+
+// ParseStep reads an optional step. It is zero if text is empty.
+func ParseStep(text string) (time.Duration, error) {
+	step, err := durationOr("step", text, 0)
+	if err != nil || text == "" {
+		return 0, err
+	}
+	return step, market.CheckStep(step)
+}
+
+func parseWait(text string, fallback time.Duration) (time.Duration, error) {
+	wait, err := durationOr("wait", text, fallback)
+	if err == nil && wait > MaxWait {
+		return 0, market.Errorf(market.Invalid, "wait is %s and the limit is %s", text, market.FormatDuration(MaxWait))
+	}
+	return wait, err
+}
+
+func listLimit(limit *int) (int, error) {
+	if limit == nil {
+		return defaultList, nil
+	}
+	if *limit < 1 || *limit > MaxList {
+		return 0, market.Errorf(market.Invalid, "limit must lie between 1 and %d", MaxList)
+	}
+	return *limit, nil
+}

@@ -1,0 +1,904 @@
+openapi: 3.0.3
+info:
+  title: meritcast
+  version: "1"
+  description: |
+    Electricity market history, and price forecasts as full distributions.
+
+    - Prices are per MWh in the region's currency. Power is in MW.
+    - Times come out in RFC 3339 with the region's offset. They go in as RFC 3339, or as a date or date-time
+      in the region's time. A `to` date includes that day. Durations read `5m`, `24h`, `7d`.
+    - Region ids ignore case, and `QLD` means `QLD1`.
+    - A usable answer is a 200, and its `warnings` say what to bear in mind. An error is an RFC 9457 problem
+      document. An unknown parameter or field is a 400.
+    - Answers may gain fields, and codes and kinds may gain values.
+
+    The examples use the simulated region `SIMNORTH`, which `meritcast serve --demo` adds.
+servers:
+  - url: /
+tags:
+  - name: Forecasts
+  - name: Data
+  - name: Jobs
+  - name: Service
+
+paths:
+  /v1/forecast/price:
+    get:
+      operationId: forecastPrice
+      tags: [Forecasts]
+      summary: Forecast the price
+      description: |
+        All figures of an interval are read from one distribution, within the floor and cap of its date.
+        With no suitable fit, the request starts one and waits for `wait`. After that it answers from the
+        `history` model, with a `fallback` warning that names the job.
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - $ref: "#/components/parameters/horizonParam"
+        - $ref: "#/components/parameters/stepParam"
+        - name: quantiles
+          in: query
+          description: Up to 199 levels between 0 and 1. The default is 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
+          explode: false
+          schema: {type: array, items: {type: number, format: double}}
+          example: [0.1, 0.5, 0.9]
+        - $ref: "#/components/parameters/thresholdParam"
+        - $ref: "#/components/parameters/modelParam"
+        - $ref: "#/components/parameters/asOfParam"
+        - $ref: "#/components/parameters/fitParam"
+        - $ref: "#/components/parameters/fitWaitParam"
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The forecast.
+          headers:
+            Meritcast-Model: {$ref: "#/components/headers/model"}
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Forecast"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/forecast/spike:
+    get:
+      operationId: forecastSpike
+      tags: [Forecasts]
+      summary: Forecast the chance of a price spike
+      description: Each probability equals `p_above` of the price forecast with the same parameters.
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - $ref: "#/components/parameters/thresholdParam"
+        - $ref: "#/components/parameters/horizonParam"
+        - $ref: "#/components/parameters/stepParam"
+        - $ref: "#/components/parameters/modelParam"
+        - $ref: "#/components/parameters/asOfParam"
+        - $ref: "#/components/parameters/fitParam"
+        - $ref: "#/components/parameters/fitWaitParam"
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The probabilities.
+          headers:
+            Meritcast-Model: {$ref: "#/components/headers/model"}
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/SpikeForecast"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/models:
+    get:
+      operationId: listModels
+      tags: [Forecasts]
+      summary: List the models
+      responses:
+        "200":
+          description: The catalogue.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ModelList"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/fits:
+    post:
+      operationId: startFit
+      tags: [Forecasts]
+      summary: Fit a model
+      description: |
+        A fit with default parameters answers forecasts from its cut-off until the schedule's next one.
+        Any other fit answers only when named by `fit=`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/FitRequest"}
+            example: {region: SIMNORTH, model: auto, params: {training_days: 28}}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Failure"}
+    get:
+      operationId: listFits
+      tags: [Forecasts]
+      summary: List fits, newest first
+      parameters:
+        - $ref: "#/components/parameters/anyRegionParam"
+        - {name: target, in: query, description: Only fits of this target., schema: {type: string}}
+        - {name: model, in: query, description: Only fits of this model., schema: {type: string}}
+        - {name: step, in: query, description: Only fits at this step., schema: {type: string}}
+        - $ref: "#/components/parameters/limitParam"
+      responses:
+        "200":
+          description: The fits, without their diagnostics.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/FitList"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/fits/{id}:
+    get:
+      operationId: getFit
+      tags: [Forecasts]
+      summary: Show a fit with its coefficients and diagnostics
+      parameters:
+        - {name: id, in: path, required: true, description: A forecast's `fit_id`., schema: {type: string}}
+      responses:
+        "200":
+          description: The fit.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Fit"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/backtests:
+    post:
+      operationId: startBacktest
+      tags: [Forecasts]
+      summary: Replay and score past forecasts
+      description: The job's result is a `BacktestResult`. A backtest never falls back to another model.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/BacktestRequest"}
+            examples:
+              queensland:
+                summary: Needs AEMO's QLD1 files from April 2024 or earlier to May 2024.
+                value: {region: QLD1, models: [auto, history], from: "2024-05-01", to: "2024-05-07", quantiles: [0.1, 0.5, 0.9]}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/backtests/{id}/forecasts:
+    get:
+      operationId: getBacktestForecasts
+      tags: [Forecasts]
+      summary: Download a backtest's forecasts
+      parameters:
+        - $ref: "#/components/parameters/jobIDParam"
+        - {name: format, in: query, description: Only `csv`., schema: {type: string}}
+      responses:
+        "200":
+          description: The columns are `model,origin,start,end,actual,mean,median,q0.1,…,p_above`.
+          content:
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/regions:
+    get:
+      operationId: listRegions
+      tags: [Data]
+      summary: List the regions
+      responses:
+        "200":
+          description: The regions, in order of id.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/RegionList"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/regions/{id}:
+    parameters:
+      - {name: id, in: path, required: true, description: "1 to 32 letters, digits, dots, hyphens or underscores.", schema: {type: string}, example: DE}
+    put:
+      operationId: putRegion
+      tags: [Data]
+      summary: Create or change a region
+      description: A new region needs `timezone` and `currency`. A field that is left out keeps its value, and an empty list clears one.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/RegionSettings"}
+            example: {timezone: Europe/Berlin, currency: EUR}
+      responses:
+        "200": {$ref: "#/components/responses/OneRegion"}
+        default: {$ref: "#/components/responses/Failure"}
+    get:
+      operationId: getRegion
+      tags: [Data]
+      summary: Show a region
+      responses:
+        "200": {$ref: "#/components/responses/OneRegion"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/imports:
+    post:
+      operationId: importFile
+      tags: [Data]
+      summary: Import a file
+      description: |
+        The body is one of AEMO's monthly price and demand files, a table of times and values, or a zip or gzip
+        of those, up to 512 MiB. It is recognised by content, and stored whole or not at all.
+      parameters:
+        - {name: region, in: query, description: "The region of a table, unless a column gives it.", schema: {type: string}}
+        - {name: time_marks, in: query, description: "`start` (the default) or `end`: which end of its interval a table's time marks.", schema: {type: string}}
+        - {name: time, in: query, description: The column of times., schema: {type: string}}
+        - {name: price, in: query, description: The column of prices., schema: {type: string}}
+        - {name: demand, in: query, description: The column of demand., schema: {type: string}}
+        - {name: temperature, in: query, description: The column of temperatures., schema: {type: string}}
+        - name: ahead
+          in: query
+          description: Columns of forecasts that are known a day before the day they describe.
+          explode: false
+          schema: {type: array, items: {type: string}}
+        - {name: step, in: query, description: "The step, where the times do not show it.", schema: {type: string}}
+        - {name: date_order, in: query, description: "`dmy` or `mdy`, where dates are ambiguous.", schema: {type: string}}
+        - {name: decimal, in: query, description: "`point` or `comma`, where numbers are ambiguous.", schema: {type: string}}
+        - {name: timezone, in: query, description: The zone of times without an offset. The default is the region's., schema: {type: string}}
+        - {name: dry_run, in: query, description: "Report what would happen, and store nothing.", schema: {type: boolean}, example: true}
+      requestBody:
+        required: true
+        content:
+          text/csv:
+            schema: {type: string}
+            example: |
+              region,time,price
+              QLD1,2025-01-01 00:00,91.5
+              QLD1,2025-01-01 00:30,88.2
+          application/octet-stream:
+            schema: {type: string, format: binary}
+      responses:
+        "200":
+          description: What the file held, and what became of it.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Import"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/history:
+    get:
+      operationId: getHistory
+      tags: [Data]
+      summary: Read a series
+      description: |
+        Gives up to a million intervals, from the part of the range that lies within the stored series.
+        An interval has the value stored at that step, else the mean of finer ones if all are present, else null.
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - {name: series, in: query, description: "`price` (the default), `demand`, `temperature` or an imported column's name.", schema: {type: string}, example: price}
+        - {name: from, in: query, description: The default is the first stored value., schema: {type: string}}
+        - {name: to, in: query, description: The default is the last stored value., schema: {type: string}}
+        - {name: step, in: query, description: "`5m`, `15m`, `30m` or `1h`. The default is the finest that serves the whole range.", schema: {type: string}, example: 1h}
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The series.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/History"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/coverage:
+    get:
+      operationId: getCoverage
+      tags: [Data]
+      summary: Show each series' range, step, gaps and age
+      parameters:
+        - $ref: "#/components/parameters/anyRegionParam"
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: One entry for each region, series and step.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Coverage"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/jobs:
+    get:
+      operationId: listJobs
+      tags: [Jobs]
+      summary: List jobs, newest first
+      parameters:
+        - {name: kind, in: query, description: "`fit` or `backtest`.", schema: {type: string}, example: fit}
+        - {name: state, in: query, description: Only jobs in this state., schema: {type: string}}
+        - $ref: "#/components/parameters/limitParam"
+      responses:
+        "200":
+          description: The jobs, without their results.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/JobList"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/jobs/{id}:
+    parameters:
+      - $ref: "#/components/parameters/jobIDParam"
+    get:
+      operationId: getJob
+      tags: [Jobs]
+      summary: Show a job when it ends or the wait is over
+      parameters:
+        - {name: wait, in: query, description: At most `10m`. The default is no wait., schema: {type: string}, example: 60s}
+      responses:
+        "200": {$ref: "#/components/responses/OneJob"}
+        default: {$ref: "#/components/responses/Failure"}
+    delete:
+      operationId: cancelJob
+      tags: [Jobs]
+      summary: Cancel a job
+      description: A job that has ended stays as it is.
+      responses:
+        "200": {$ref: "#/components/responses/OneJob"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /healthz:
+    get:
+      operationId: getHealth
+      tags: [Service]
+      summary: Check that the process is alive
+      responses:
+        "200": {$ref: "#/components/responses/Fine"}
+  /readyz:
+    get:
+      operationId: getReadiness
+      tags: [Service]
+      summary: Check that the service can answer
+      responses:
+        "200": {$ref: "#/components/responses/Fine"}
+        default: {$ref: "#/components/responses/Failure"}
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [Service]
+      summary: Metrics for Prometheus
+      responses:
+        "200":
+          description: The text exposition format.
+          content:
+            text/plain:
+              schema: {type: string}
+  /openapi.yaml:
+    get:
+      operationId: getContract
+      tags: [Service]
+      summary: This document
+      responses:
+        "200":
+          description: The contract.
+          content:
+            application/yaml: {}
+  /docs:
+    get:
+      operationId: getDocs
+      tags: [Service]
+      summary: This document as a page that needs no network
+      responses:
+        "200":
+          description: The page.
+          content:
+            text/html: {}
+  /docs/{file}:
+    get:
+      operationId: getDocsFile
+      tags: [Service]
+      summary: A script, style or icon of that page
+      parameters:
+        - {name: file, in: path, required: true, description: The file's name., schema: {type: string}, example: swagger-ui.css}
+      responses:
+        "200":
+          description: The file.
+  /:
+    get:
+      operationId: getHome
+      tags: [Service]
+      summary: The start page for a browser
+      responses:
+        "302":
+          description: Leads to `/docs`.
+
+components:
+  parameters:
+    regionParam: {name: region, in: query, required: true, description: A region's id., schema: {type: string}, example: SIMNORTH}
+    anyRegionParam: {name: region, in: query, description: Only this region., schema: {type: string}, example: SIMNORTH}
+    horizonParam: {name: horizon, in: query, description: From `5m` to `7d`. The default is `24h`., schema: {type: string}, example: 24h}
+    stepParam:
+      name: step
+      in: query
+      description: "`5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser."
+      schema: {type: string}
+      example: 30m
+    thresholdParam:
+      name: threshold
+      in: query
+      description: The price above which an interval is a spike. The default is the region's.
+      schema: {type: number, format: double, x-go-type-skip-optional-pointer: false}
+      example: 300
+    modelParam: {name: model, in: query, description: A name from `/v1/models`. The default is `auto`., schema: {type: string}}
+    asOfParam:
+      name: as_of
+      in: query
+      description: |
+        The origin. The default is the end of the latest stored price. A past time gives what could have been known then.
+        The first interval is the one that starts at or contains it.
+      schema: {type: string}
+    fitParam: {name: fit, in: query, description: The id of a fit to use in place of the schedule's., schema: {type: string}}
+    fitWaitParam: {name: wait, in: query, description: "How long to wait for a fit: `10s` by default, at most `10m`.", schema: {type: string}, example: 60s}
+    formatParam: {name: format, in: query, description: "`json` or `csv`. `Accept: text/csv` also gives CSV.", schema: {type: string}}
+    limitParam:
+      name: limit
+      in: query
+      description: From 1 to 1000. The default is 100.
+      schema: {type: integer, x-go-type-skip-optional-pointer: false}
+    jobIDParam: {name: id, in: path, required: true, description: A job's id., schema: {type: string}}
+
+  headers:
+    model:
+      description: With CSV, the model that answered.
+      schema: {type: string}
+    warnings:
+      description: With CSV, the codes of any warnings, separated by commas.
+      schema: {type: string}
+
+  responses:
+    Failure:
+      description: The request failed.
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    Accepted:
+      description: The job is queued.
+      headers:
+        Location:
+          description: Where to follow the job.
+          schema: {type: string}
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Job"}
+    OneJob:
+      description: The job.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Job"}
+    OneRegion:
+      description: The region.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Region"}
+    Fine:
+      description: All is well.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Health"}
+
+  schemas:
+    Problem:
+      type: object
+      required: [type, title, status, code, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        code:
+          type: string
+          description: |
+            `invalid` (400), `forbidden` (403), `not_found` (404), `method_not_allowed` (405), `conflict` (409), `too_large` (413),
+            `unsupported` (422), `insufficient_data` (422), `internal` (500) or `unavailable` (503).
+        detail: {type: string, description: The cause and the remedy.}
+    Warning:
+      type: object
+      required: [code, message]
+      properties:
+        code: {type: string}
+        message: {type: string}
+    Health:
+      type: object
+      required: [status, version]
+      properties:
+        status: {type: string}
+        version: {type: string}
+
+    ForecastHeader:
+      type: object
+      required: [region, target, unit, simulated, as_of, step, model, threshold, warnings]
+      properties:
+        region: {type: string}
+        target: {type: string}
+        unit: {type: string}
+        simulated: {type: boolean}
+        as_of: {type: string, format: date-time}
+        step: {type: string}
+        model: {$ref: "#/components/schemas/ModelUsed"}
+        threshold: {type: number, format: double}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    ModelUsed:
+      type: object
+      required: [name, fit_id, trained_to]
+      properties:
+        name: {type: string, description: "The model that answered, which is `history` after a fallback."}
+        fit_id: {type: string}
+        trained_to: {type: string, format: date-time}
+    Forecast:
+      allOf:
+        - $ref: "#/components/schemas/ForecastHeader"
+        - type: object
+          required: [intervals]
+          properties:
+            intervals: {type: array, items: {$ref: "#/components/schemas/ForecastInterval"}}
+    ForecastInterval:
+      type: object
+      required: [start, end, mean, median, quantiles, p_above, p_negative]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        mean: {type: number, format: double, description: Includes the spike tail.}
+        median: {type: number, format: double}
+        quantiles: {type: object, description: By level., additionalProperties: {type: number, format: double}}
+        p_above: {type: number, format: double, description: The probability of a price above the threshold.}
+        p_negative: {type: number, format: double, description: The probability of a price below zero.}
+    SpikeForecast:
+      allOf:
+        - $ref: "#/components/schemas/ForecastHeader"
+        - type: object
+          required: [intervals, days]
+          properties:
+            intervals: {type: array, items: {$ref: "#/components/schemas/SpikeInterval"}}
+            days: {type: array, items: {$ref: "#/components/schemas/SpikeDay"}}
+    SpikeInterval:
+      type: object
+      required: [start, end, probability]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        probability: {type: number, format: double}
+    SpikeDay:
+      type: object
+      description: A market day that the forecast touches. No model gives its two figures, so they are null.
+      required: [date, probability, stressed_probability]
+      properties:
+        date: {type: string}
+        probability: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: The chance of at least one spike.}
+        stressed_probability: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: The chance of the stressed regime.}
+
+    ModelList:
+      type: object
+      required: [models]
+      properties:
+        models: {type: array, items: {$ref: "#/components/schemas/Model"}}
+    Model:
+      type: object
+      required: [name, targets, needs, steps, max_horizon, min_history, refit, params, summary]
+      properties:
+        name: {type: string}
+        summary: {type: string}
+        targets: {type: array, items: {type: string}}
+        needs: {type: array, items: {type: string}, description: The series without which it cannot forecast.}
+        steps: {type: array, items: {type: string}}
+        max_horizon: {type: string}
+        min_history: {type: string}
+        refit: {type: string}
+        params: {type: array, items: {$ref: "#/components/schemas/Parameter"}}
+    Parameter:
+      type: object
+      required: [name, type, default, description]
+      properties:
+        name: {type: string}
+        type: {type: string}
+        default: {x-go-type: json.RawMessage}
+        description: {type: string}
+    Params:
+      type: object
+      description: A model's parameters, as `/v1/models` lists them.
+      x-go-type: json.RawMessage
+
+    FitRequest:
+      type: object
+      required: [region]
+      additionalProperties: false
+      properties:
+        region: {type: string}
+        target: {type: string, description: The default is `price`.}
+        model: {type: string, description: The default is `auto`.}
+        step: {type: string, description: As for a forecast.}
+        as_of: {type: string, description: The cut-off. The default is the end of the latest stored price.}
+        params: {$ref: "#/components/schemas/Params"}
+    FitResult:
+      type: object
+      required: [fit_id]
+      properties:
+        fit_id: {type: string}
+    FitList:
+      type: object
+      required: [fits]
+      properties:
+        fits: {type: array, items: {$ref: "#/components/schemas/Fit"}}
+    Fit:
+      type: object
+      required: [id, region, simulated, target, model, step, params, role, trained_from, trained_to, outdated, seed, format, seconds, created_at, warnings]
+      properties:
+        id: {type: string}
+        region: {type: string}
+        simulated: {type: boolean}
+        target: {type: string}
+        model: {type: string}
+        step: {type: string}
+        params: {$ref: "#/components/schemas/Params"}
+        role: {type: string, description: "`scheduled`, `requested` (with default parameters) or `custom`."}
+        trained_from: {type: string, format: date-time}
+        trained_to: {type: string, format: date-time, description: The cut-off.}
+        outdated: {type: boolean, description: Whether its training data has changed since.}
+        seed: {type: integer, format: int64}
+        format: {type: integer, description: The version of its stored state.}
+        seconds: {type: number, format: double, description: How long it took.}
+        created_at: {type: string, format: date-time}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+        diagnostics: {$ref: "#/components/schemas/Diagnostics"}
+    Diagnostics:
+      type: object
+      x-go-type-skip-optional-pointer: false
+      required: [observations, converged, statistics, terms, equations]
+      properties:
+        observations: {type: integer}
+        converged: {type: boolean}
+        statistics: {type: array, items: {$ref: "#/components/schemas/Statistic"}}
+        terms: {type: array, items: {type: string}, description: The name of each coefficient of an equation.}
+        equations: {type: array, items: {$ref: "#/components/schemas/Equation"}}
+    Statistic:
+      type: object
+      required: [name, value]
+      properties:
+        name: {type: string}
+        value: {type: number, format: double}
+    Equation:
+      type: object
+      required: [name, coefficients]
+      properties:
+        name: {type: string}
+        coefficients: {type: array, items: {type: number, format: double}}
+
+    BacktestRequest:
+      type: object
+      required: [region, from, to]
+      additionalProperties: false
+      description: A backtest has at most 5 million rows (models × origins × intervals).
+      properties:
+        region: {type: string}
+        target: {type: string, description: The default is `price`.}
+        models: {type: array, items: {type: string}, description: "The default is `auto`, `naive` and `history`."}
+        from: {type: string, description: The first origin; a date means its midnight.}
+        to: {type: string, description: The last day with origins.}
+        horizon: {type: string, description: The default is `24h`.}
+        step: {type: string, description: As for a forecast at the first origin.}
+        every: {type: string, description: "The time between origins, a multiple of `5m`. The default is `24h`."}
+        refit: {type: string, description: Whole days. The default is each model's live schedule.}
+        quantiles: {type: array, items: {type: number, format: double}}
+        threshold: {type: number, format: double, x-go-type-skip-optional-pointer: false}
+        hindsight: {type: array, items: {type: string}, description: Series whose real future values the models may see.}
+    BacktestResult:
+      type: object
+      required: [region, target, unit, simulated, from, to, horizon, step, every, quantiles, threshold, hindsight, origins, models, diebold_mariano, warnings]
+      properties:
+        region: {type: string}
+        target: {type: string}
+        unit: {type: string}
+        simulated: {type: boolean}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time, description: Every origin is before this.}
+        horizon: {type: string}
+        step: {type: string}
+        every: {type: string}
+        quantiles: {type: array, items: {type: number, format: double}}
+        threshold: {type: number, format: double}
+        hindsight: {type: array, items: {type: string}}
+        origins: {type: integer}
+        models: {type: array, items: {$ref: "#/components/schemas/ModelScores"}}
+        diebold_mariano: {type: array, items: {$ref: "#/components/schemas/Comparison"}}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    ModelScores:
+      type: object
+      required: [name, refit, fits, overall, by_horizon, by_time_of_day]
+      properties:
+        name: {type: string}
+        refit: {type: string}
+        fits: {type: integer}
+        overall: {$ref: "#/components/schemas/Scores"}
+        by_horizon: {type: array, items: {$ref: "#/components/schemas/Scores"}}
+        by_time_of_day: {type: array, items: {$ref: "#/components/schemas/Scores"}}
+    Scores:
+      type: object
+      required: [count, spikes, mae, rmse, bias, mape, smape, relative_mae, pinball, coverage, brier, auc]
+      properties:
+        horizon: {type: string, description: "In `by_horizon`: from the first interval's start to this one's end."}
+        time: {type: string, description: "In `by_time_of_day`: the interval's start in market time, such as `18:30`."}
+        count: {type: integer}
+        spikes: {type: integer, description: Outcomes above the threshold.}
+        mae: {type: number, format: double, description: Of the median.}
+        rmse: {type: number, format: double, description: Of the mean.}
+        bias: {type: number, format: double, description: "The mean less the outcome, on average."}
+        mape: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "Percent, of the median, leaving out outcomes of zero."}
+        smape: {type: number, format: double, description: "Percent, of the median, from 0 to 200."}
+        relative_mae: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: MAE over that of `naive`.}
+        pinball: {type: number, format: double, description: The mean over the levels.}
+        coverage: {type: object, description: "By level, the share of outcomes at or below the quantile.", additionalProperties: {type: number, format: double}}
+        brier: {type: number, format: double}
+        auc: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: Null unless there are both spikes and other outcomes.}
+    Comparison:
+      type: object
+      description: A Diebold–Mariano test on the mean loss of each origin. A negative statistic favours `model`.
+      required: [model, against, loss, mean_difference, lags, statistic, p_value]
+      properties:
+        model: {type: string}
+        against: {type: string}
+        loss: {type: string, description: "`pinball` or `absolute_error`."}
+        mean_difference: {type: number, format: double}
+        lags: {type: integer, description: The lags of autocorrelation allowed for.}
+        statistic: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: Null with too few origins or no variation.}
+        p_value: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: Two-sided.}
+
+    JobList:
+      type: object
+      required: [jobs]
+      properties:
+        jobs: {type: array, items: {$ref: "#/components/schemas/Job"}}
+    Job:
+      type: object
+      required: [id, kind, state, progress, result, error, created_at, finished_at]
+      properties:
+        id: {type: string}
+        kind: {type: string, description: "`fit` or `backtest`."}
+        state: {type: string, enum: [queued, running, succeeded, failed, cancelled], x-enum-varnames: [JobQueued, JobRunning, JobSucceeded, JobFailed, JobCancelled]}
+        progress: {type: number, format: double, description: From 0 to 1.}
+        result: {$ref: "#/components/schemas/JobResult"}
+        error:
+          nullable: true
+          x-go-type-skip-optional-pointer: false
+          allOf: [{$ref: "#/components/schemas/Problem"}]
+        created_at: {type: string, format: date-time}
+        finished_at: {type: string, format: date-time, nullable: true, x-go-type-skip-optional-pointer: false}
+    JobResult:
+      nullable: true
+      x-go-type-skip-optional-pointer: false
+      oneOf:
+        - $ref: "#/components/schemas/FitResult"
+        - $ref: "#/components/schemas/BacktestResult"
+
+    RegionList:
+      type: object
+      required: [regions]
+      properties:
+        regions: {type: array, items: {$ref: "#/components/schemas/Region"}}
+    RegionSettings:
+      type: object
+      additionalProperties: false
+      properties:
+        name: {type: string}
+        timezone: {type: string, description: "Market time: an IANA name, or a fixed offset such as `+10:00`."}
+        civil_timezone: {type: string, description: The clock that people's routines follow. The default is market time.}
+        currency: {type: string, description: A three-letter code.}
+        spike_threshold: {type: number, format: double, description: The default is 300., x-go-type-skip-optional-pointer: false}
+        price_limits: {type: array, items: {$ref: "#/components/schemas/PriceLimit"}, x-omitempty: false, x-omitzero: true}
+        holidays: {type: array, items: {type: string}, description: Dates that models treat as Sundays., x-omitempty: false, x-omitzero: true}
+        weather: {$ref: "#/components/schemas/Coordinates"}
+        neighbours: {type: array, items: {type: string}, x-omitempty: false, x-omitzero: true}
+        drivers: {type: array, items: {type: string}, description: Up to 16 series that models may use besides their own choice., x-omitempty: false, x-omitzero: true}
+    Region:
+      type: object
+      required: [id, name, timezone, civil_timezone, currency, spike_threshold, price_limits, holidays, neighbours, drivers, simulated]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        timezone: {type: string}
+        civil_timezone: {type: string}
+        currency: {type: string}
+        spike_threshold: {type: number, format: double}
+        price_limits: {type: array, items: {$ref: "#/components/schemas/PriceLimit"}}
+        holidays: {type: array, items: {type: string}}
+        weather: {$ref: "#/components/schemas/Coordinates"}
+        neighbours: {type: array, items: {type: string}}
+        drivers: {type: array, items: {type: string}}
+        simulated: {type: boolean}
+    PriceLimit:
+      type: object
+      description: The limits from a date until the next entry's. The earliest entry also holds before its date.
+      additionalProperties: false
+      properties:
+        from: {type: string}
+        floor: {type: number, format: double, x-go-type-skip-optional-pointer: false}
+        cap: {type: number, format: double, x-go-type-skip-optional-pointer: false}
+    Coordinates:
+      type: object
+      description: Where the weather that drives demand is measured. It takes both fields.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      properties:
+        latitude: {type: number, format: double, x-go-type-skip-optional-pointer: false}
+        longitude: {type: number, format: double, x-go-type-skip-optional-pointer: false}
+
+    Import:
+      type: object
+      description: A row is one interval of one region, whatever series it has values for.
+      required: [format, regions, columns, rows, inserted, updated, unchanged, from, to, dry_run, warnings]
+      properties:
+        format: {type: string}
+        regions: {type: array, items: {type: string}}
+        columns: {type: array, items: {$ref: "#/components/schemas/Column"}}
+        rows: {type: integer}
+        inserted: {type: integer, description: Rows none of whose values were stored before.}
+        updated: {type: integer, description: Rows in which a value changed or was added.}
+        unchanged: {type: integer}
+        from: {type: string, format: date-time, description: The first interval's start.}
+        to: {type: string, format: date-time, description: The last interval's end.}
+        dry_run: {type: boolean}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    Column:
+      type: object
+      required: [header, series]
+      properties:
+        header: {type: string}
+        series: {type: string, description: "The series that it became, `time`, `region`, or empty if it was skipped."}
+    History:
+      type: object
+      required: [region, simulated, series, unit, step, warnings, intervals]
+      properties:
+        region: {type: string}
+        simulated: {type: boolean}
+        series: {type: string}
+        unit: {type: string, description: Empty where it is not known.}
+        step: {type: string}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+        intervals: {type: array, items: {$ref: "#/components/schemas/HistoryInterval"}}
+    HistoryInterval:
+      type: object
+      required: [start, end, value]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        value: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+    Coverage:
+      type: object
+      required: [series]
+      properties:
+        series: {type: array, items: {$ref: "#/components/schemas/SeriesCoverage"}}
+    SeriesCoverage:
+      type: object
+      required: [region, simulated, name, timing, step, from, to, age_seconds, intervals, missing, gap_count, gaps]
+      properties:
+        region: {type: string}
+        simulated: {type: boolean}
+        name: {type: string}
+        timing: {type: string, description: "`observed` or `ahead`."}
+        step: {type: string}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        age_seconds: {type: integer, format: int64, description: Since `to`; negative if that is still to come.}
+        intervals: {type: integer, description: Those with a value.}
+        missing: {type: integer}
+        gap_count: {type: integer}
+        gaps: {type: array, items: {$ref: "#/components/schemas/Gap"}, description: The latest 1000.}
+    Gap:
+      type: object
+      required: [start, end]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
