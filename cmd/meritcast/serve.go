@@ -3,16 +3,15 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/meritcast/meritcast/api"
 	"github.com/meritcast/meritcast/internal/service"
@@ -89,27 +88,24 @@ func serve(ctx context.Context, svc *service.Service, listener net.Listener, dem
 		Handler: router, ReadHeaderTimeout: headerTime, IdleTimeout: idleTime,
 		ErrorLog: slog.NewLogLogger(svc.Logger.Handler(), slog.LevelWarn),
 	}
+	var workers sync.WaitGroup
+	defer workers.Wait()
 	working, stopWorking := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopWorking()
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return svc.Run(working) })
-	group.Go(func() error {
-		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			return err
-		}
-		return nil
-	})
+	workers.Go(func() { svc.Run(working) })
 	base := "http://" + listener.Addr().String()
 	svc.Logger.Info("listening", "url", base, "docs", base+"/docs", "version", version())
 	if demo {
 		svc.Logger.Info("the simulated market is ready", "try", base+"/v1/forecast/price?region=SIMNORTH")
-		group.Go(func() error {
-			svc.RunDemo(ctx)
-			return nil
-		})
+		workers.Go(func() { svc.RunDemo(working) })
 	}
 
-	<-ctx.Done()
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err = <-failed:
+	case <-ctx.Done():
+	}
 	svc.Logger.Info("shutting down")
 	svc.Drain()
 	patience, cancel := context.WithTimeout(working, shutdownTime)
@@ -118,6 +114,5 @@ func serve(ctx context.Context, svc *service.Service, listener net.Listener, dem
 		svc.Logger.Warn("ending the requests that are still running")
 		_ = server.Close()
 	}
-	stopWorking()
-	return group.Wait()
+	return err
 }

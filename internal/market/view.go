@@ -28,6 +28,26 @@ func NewHistory(region *Region, tracks []Track) *History {
 	return &History{region: region, tracks: tracks}
 }
 
+// HistoryOf lays out a region's batches without a database. A later batch overrides an earlier one.
+func HistoryOf(region *Region, batches []Batch) *History {
+	batches = slices.DeleteFunc(slices.Clone(batches), func(b Batch) bool { return b.Region != region.ID || len(b.Starts) == 0 })
+	spans := map[Key]Span{}
+	for _, batch := range batches {
+		spans[batch.Key] = spans[batch.Key].Union(batch.Span())
+	}
+	var tracks []Track
+	for key, span := range spans {
+		track := Track{Name: key.Name, Timing: key.Timing, Series: NewSeries(span, key.Step)}
+		for _, batch := range batches {
+			for i := 0; batch.Key == key && i < len(batch.Starts); i++ {
+				track.Values[track.Index(time.Unix(batch.Starts[i], 0))] = batch.Values[i]
+			}
+		}
+		tracks = append(tracks, track)
+	}
+	return NewHistory(region, tracks)
+}
+
 // Region returns the region that the history belongs to.
 func (h *History) Region() *Region { return h.region }
 
@@ -45,28 +65,36 @@ func (h *History) Series(name string, step time.Duration, span Span) Series {
 // read is Series, with values only for the intervals that lie wholly within visible.
 func (h *History) read(name string, step time.Duration, span, visible Span) Series {
 	out := NewSeries(Span{From: h.region.Floor(span.From, step), To: h.region.Ceil(span.To, step)}, step)
+	var tracks []Track
+	var stored Span
 	for _, track := range h.tracks {
-		if track.Name != name || step%track.Step != 0 {
-			continue
+		if track.Name == name && track.Step <= step {
+			tracks, stored = append(tracks, track), stored.Union(track.Span())
 		}
-		usable := out.Span().Intersect(visible).Intersect(track.Span())
-		if usable.Empty() {
-			continue
-		}
-		parts := int(step / track.Step)
-		shift := track.Index(out.Start)
+	}
+	if usable := out.Span().Intersect(visible).Intersect(stored); !usable.Empty() {
 		for i, end := out.Index(h.region.Ceil(usable.From, step)), out.Index(usable.To); i < end; i++ {
-			if !math.IsNaN(out.Values[i]) {
-				continue
-			}
-			sum := 0.0
-			for _, value := range track.Values[shift+i*parts:][:parts] {
-				sum += value
-			}
-			out.Values[i] = sum / float64(parts)
+			out.Values[i] = mean(tracks, out.Time(i), step)
 		}
 	}
 	return out
+}
+
+// mean returns the mean over an interval, taking each part from the coarsest of tracks that has it.
+func mean(tracks []Track, start time.Time, length time.Duration) float64 {
+	if len(tracks) == 0 {
+		return math.NaN()
+	}
+	track := tracks[0]
+	first, parts, sum := track.Index(start), int(length/track.Step), 0.0
+	for i := first; i < first+parts; i++ {
+		value := track.Value(i)
+		if math.IsNaN(value) {
+			value = mean(tracks[1:], track.Time(i), track.Step)
+		}
+		sum += value
+	}
+	return sum / float64(parts)
 }
 
 // View is a region's history as it was known at an instant. It is all that a
@@ -148,10 +176,14 @@ func (v View) Latest(name string) (latest Reading, ok bool) {
 
 func (v View) latestOf(track Track) (Reading, bool) {
 	i := min(track.Index(v.asOf), len(track.Values)) - 1
-	for i >= 0 && math.IsNaN(track.Values[i]) {
+	first := 0
+	if v.since.After(track.Start) {
+		first = track.Index(v.since.Add(track.Step - time.Nanosecond))
+	}
+	for i >= first && math.IsNaN(track.Values[i]) {
 		i--
 	}
-	if i < 0 || track.Time(i).Before(v.since) {
+	if i < first {
 		return Reading{}, false
 	}
 	return Reading{End: v.Region().Local(track.Time(i + 1)), Step: track.Step, Value: track.Values[i]}, true

@@ -61,6 +61,6 @@ func (s *Service) Import(ctx context.Context, body io.Reader, options ingest.Opt
 	defer s.cache.drop()
 	stored, err := s.store.Import(ctx, file.Batches, s.Now(), dryRun)
 	result.Inserted, result.Updated, result.Unchanged = stored.Inserted, stored.Updated, stored.Unchanged
-	result.Warnings = append(file.Warnings, stored.Warnings...)
+	result.Warnings = slices.Concat(file.Warnings, stored.Warnings)
 	return result, err
 }

@@ -11,8 +11,6 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service/queue"
 	"github.com/meritcast/meritcast/internal/store"
@@ -85,14 +83,11 @@ func Open(ctx context.Context, url string, config Config) (*Service, error) {
 }
 
 // Run works on jobs, renews fits and keeps the caches true until ctx ends.
-func (s *Service) Run(ctx context.Context) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return s.queue.Run(ctx) })
-	group.Go(func() error {
-		s.cache.follow(ctx, s.Logger)
-		return nil
-	})
-	return group.Wait()
+func (s *Service) Run(ctx context.Context) {
+	var following sync.WaitGroup
+	following.Go(func() { s.cache.follow(ctx, s.Logger) })
+	s.queue.Run(ctx)
+	following.Wait()
 }
 
 // Drain ends every wait for a job, now and later, so that requests finish before a shutdown.

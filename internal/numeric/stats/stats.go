@@ -42,7 +42,11 @@ func Mean(values []float64) float64 {
 
 // Interpolate reads the broken line through (xs[i], ys[i]) at x, and is level
 // beyond its ends. xs must not fall; where it repeats, the last point counts.
+// A missing x gives a missing value.
 func Interpolate(xs, ys []float64, x float64) float64 {
+	if math.IsNaN(x) {
+		return x
+	}
 	// The number of points at or before x.
 	i, _ := slices.BinarySearchFunc(xs, x, func(point, x float64) int {
 		if point <= x {

@@ -23,9 +23,9 @@ import (
 
 const (
 	heartbeatEvery = 500 * time.Millisecond
-	// defaultSilence is how long a worker may miss its heartbeats before it counts as dead.
-	defaultSilence = 20 * time.Second
-	mostCrashes    = 3
+	// silence is how long a worker may miss its heartbeats before it counts as dead.
+	silence     = 20 * time.Second
+	mostCrashes = 3
 	// cleanupTime bounds the writes that follow a cancelled context.
 	cleanupTime = 5 * time.Second
 )
@@ -46,7 +46,6 @@ type Config struct {
 	// Upkeep runs every UpkeepEvery on one of the processes that share the database.
 	Upkeep      func(context.Context) error
 	UpkeepEvery time.Duration
-	Silence     time.Duration // Zero for the default.
 	Logger      *slog.Logger
 }
 
@@ -59,9 +58,6 @@ type Queue struct {
 
 // New prepares a queue.
 func New(database *store.Store, config Config) (*Queue, error) {
-	if config.Silence == 0 {
-		config.Silence = defaultSilence
-	}
 	q := &Queue{config: config, store: database}
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(q.work))
@@ -104,20 +100,28 @@ func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
 }
 
 // Run works on jobs until ctx ends, and then puts its unfinished ones back in the queue.
-func (q *Queue) Run(ctx context.Context) error {
-	if err := q.river.Start(ctx); err != nil {
-		return err
+func (q *Queue) Run(ctx context.Context) {
+	// Once started, River rides out a lost database by itself.
+	for err := q.river.Start(ctx); err != nil; err = q.river.Start(ctx) {
+		if ctx.Err() != nil {
+			return
+		}
+		q.config.Logger.Warn("cannot start the workers yet", "error", err)
+		select {
+		case <-time.After(time.Second):
+		case <-ctx.Done():
+			return
+		}
 	}
-	ticker := time.NewTicker(q.config.Silence / 4)
-	defer ticker.Stop()
 	for {
-		if err := q.store.RescueJobs(ctx, q.config.Silence, mostCrashes, q.dispatch); err != nil && ctx.Err() == nil {
+		if err := q.store.RescueJobs(ctx, silence, mostCrashes, q.dispatch); err != nil && ctx.Err() == nil {
 			q.config.Logger.Warn("cannot look for lost jobs", "error", err)
 		}
 		select {
-		case <-ticker.C:
-		case <-q.river.Stopped():
-			return nil
+		case <-time.After(silence / 4):
+		case <-ctx.Done():
+			<-q.river.Stopped()
+			return
 		}
 	}
 }

@@ -1,0 +1,58 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+# The folder of real market data that eval and bench read; docs/accuracy.md gives its layout.
+DATA ?= ../shared/data
+# The studies or benchmarks to run. Empty means all.
+ONLY ?=
+
+CONCURRENT = ./api/... ./internal/service/... ./internal/store/...
+GENERATED = api/client/client.gen.go api/internal/contract/contract.gen.go
+
+.PHONY: build run test test-race test-e2e lint generate eval bench postgresql
+
+build:
+	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.release=$(VERSION)' -o bin/meritcast ./cmd/meritcast
+
+run: build
+	@[ -n "$$DATABASE_URL" ] || scripts/install.sh postgresql
+	exec bin/meritcast serve --demo
+
+test: postgresql
+	CGO_ENABLED=0 go test ./...
+	CGO_ENABLED=0 go test -tags purego ./internal/numeric/...
+
+# -short leaves out the tests that are long and have nothing concurrent of their own.
+test-race: postgresql
+	@scripts/install.sh gcc
+	CGO_ENABLED=1 go test -race -short $(CONCURRENT)
+
+test-e2e: build postgresql
+	go test -count=1 -tags e2e ./e2e/...
+
+lint: bin/golangci-lint bin/oapi-codegen
+	@scripts/install.sh shellcheck
+	shellcheck .ci/run scripts/*.sh
+	go mod tidy -diff
+	go vet -tags e2e ./...
+	bin/golangci-lint run
+	@before=$$(cat $(GENERATED) | cksum) && $(MAKE) -s generate && [ "$$before" = "$$(cat $(GENERATED) | cksum)" ] || \
+		{ echo "The generated code did not match openapi.yaml. Commit what make generate writes." >&2; exit 1; }
+
+generate: bin/oapi-codegen
+	bin/oapi-codegen -config tools/codegen/contract.yaml openapi.yaml
+	bin/oapi-codegen -config tools/codegen/client.yaml openapi.yaml
+
+eval:
+	@go run ./cmd/eval -data '$(DATA)' $(ONLY)
+
+bench: build postgresql
+	@scripts/install.sh peers
+	@go run ./cmd/bench -data '$(DATA)' -binary bin/meritcast $(ONLY)
+
+postgresql:
+	@scripts/install.sh postgresql
+
+bin/golangci-lint: tools/lint/go.mod
+	go -C tools/lint build -o ../../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+bin/oapi-codegen: tools/codegen/go.mod
+	go -C tools/codegen build -o ../../$@ github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen

@@ -1,0 +1,60 @@
+// Package dataset reads real market files straight into memory, for the
+// accuracy studies, the benchmarks and the tests. The service does not use it.
+package dataset
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/meritcast/meritcast/internal/ingest"
+	"github.com/meritcast/meritcast/internal/market"
+)
+
+// Read returns the history that the files at paths hold for region.
+func Read(ctx context.Context, region *market.Region, options ingest.Options, paths []string) (*market.History, error) {
+	var batches []market.Batch
+	for _, path := range paths {
+		source, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		file, err := ingest.Read(ctx, source, market.Regions{region}, options)
+		source.Close()
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		batches = append(batches, file.Batches...)
+	}
+	return market.HistoryOf(region, batches), nil
+}
+
+// NEM is [Read] for AEMO's monthly files of a preset region.
+func NEM(ctx context.Context, id string, paths []string) (*market.History, error) {
+	region, err := market.NewRegion(id, market.Settings{})
+	if err != nil {
+		return nil, err
+	}
+	return Read(ctx, region, ingest.Options{}, paths)
+}
+
+// MonthlyFiles returns a region's files in folder/nem/id for the months first to last, written YYYYMM.
+func MonthlyFiles(folder, id, first, last string) ([]string, error) {
+	name := func(month string) string { return fmt.Sprintf("PRICE_AND_DEMAND_%s_%s.csv", month, id) }
+	folder = filepath.Join(folder, "nem", id)
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return nil, fmt.Errorf("the data folder lacks AEMO's monthly files for %s: %w", id, err)
+	}
+	var paths []string
+	for _, entry := range entries {
+		if entry.Name() >= name(first) && entry.Name() <= name(last) {
+			paths = append(paths, filepath.Join(folder, entry.Name()))
+		}
+	}
+	if len(paths) == 0 || filepath.Base(paths[0]) != name(first) || filepath.Base(paths[len(paths)-1]) != name(last) {
+		return nil, fmt.Errorf("%s must hold the files from %s to %s", folder, name(first), name(last))
+	}
+	return paths, nil
+}

@@ -1,0 +1,244 @@
+package catalogue_test
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"maps"
+	"math"
+	"reflect"
+	"runtime"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/forecast/backtest"
+	"github.com/meritcast/meritcast/internal/forecast/catalogue"
+	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/stats"
+	"github.com/meritcast/meritcast/internal/simulate"
+	"github.com/meritcast/meritcast/internal/testkit"
+)
+
+var (
+	north   = simulate.Markets()[0]
+	readout = forecast.Readout{Levels: []float64{0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.9999}, Threshold: 300}
+)
+
+// TestContract is what every model in the catalogue must do.
+func TestContract(t *testing.T) {
+	for _, spec := range catalogue.All() {
+		for name, check := range map[string]func(*testing.T, *forecast.Spec){
+			"documents its parameters":            documentsItsParameters,
+			"serves every step and horizon":       servesEveryStepAndHorizon,
+			"ignores the future":                  ignoresTheFuture,
+			"agrees with its backtest":            agreesWithItsBacktest,
+			"copes with awkward prices":           copesWithAwkwardPrices,
+			"copes with changing clocks":          copesWithChangingClocks,
+			"fits alike on any number of cores":   fitsAlikeOnAnyNumberOfCores,
+			"refuses a fit from a later release":  refusesALaterFormat,
+			"stops when cancelled unless instant": stopsWhenCancelled,
+		} {
+			t.Run(spec.Name+"/"+name, func(t *testing.T) { check(t, spec) })
+		}
+	}
+}
+
+func newTask(t *testing.T, spec *forecast.Spec, step time.Duration) forecast.Task {
+	return testkit.Must(forecast.NewTask(spec, spec.Targets[0], step, nil))(t)
+}
+
+// shortest returns a span with just over the model's minimum history.
+func shortest(t *testing.T, spec *forecast.Spec, region *market.Region, end string) market.Span {
+	to := testkit.Time(t, region, end)
+	return market.Span{From: region.Midnight(to).Add(-spec.New().Windows().Minimum - market.Day), To: to}
+}
+
+// live does what the service does, and checks that the figures are sound.
+func live(t *testing.T, task forecast.Task, history *market.History, asOf time.Time, horizon time.Duration) []forecast.Figures {
+	t.Helper()
+	view := history.AsOf(asOf)
+	cutoff := testkit.Must(task.Cutoff(view, task.Spec.RefitDays))(t)
+	fit := testkit.Must(task.Fit(t.Context(), view.Rewind(cutoff), nil, nil))(t)
+	testkit.Must(json.Marshal(fit.Diagnostics))(t)
+	if !fit.Diagnostics.Converged {
+		t.Errorf("the fit did not converge: %v", fit.Diagnostics.Statistics)
+	}
+	predictor := testkit.Must(task.Model.Load(fit.Format, fit.State))(t)
+	result := testkit.Must(task.Predict(t.Context(), predictor, view, horizon))(t)
+	if result.First.After(asOf) || !result.Start(1).After(asOf) || len(result.Distributions) != int(horizon/task.Step) {
+		t.Fatalf("%d intervals from %s", len(result.Distributions), result.First)
+	}
+	var all []forecast.Figures
+	for i, distribution := range result.Distributions {
+		f, bounds := readout.Read(distribution), history.Region().Bounds(task.Target.Series(), result.Start(i))
+		ordered := slices.Concat([]float64{max(bounds.Floor, -1e9)}, f.Quantiles, []float64{min(bounds.Cap, 1e9)})
+		if !slices.IsSorted(ordered) || f.Mean != bounds.Clamp(f.Mean) || f.Median != f.Quantiles[3] || !(f.Above >= 0 && f.Negative >= 0 && f.Above+f.Negative <= 1+1e-8) {
+			t.Fatalf("interval %d: %+v", i, f)
+		}
+		all = append(all, f)
+	}
+	return all
+}
+
+func documentsItsParameters(t *testing.T, spec *forecast.Spec) {
+	task := newTask(t, spec, spec.Steps[0])
+	var defaults map[string]json.RawMessage
+	if err := json.Unmarshal(task.Params(), &defaults); err != nil {
+		t.Fatal(err)
+	}
+	var documented []string
+	for _, param := range spec.Params {
+		documented = append(documented, param.Name)
+	}
+	if slices.Sort(documented); !slices.Equal(documented, slices.Sorted(maps.Keys(defaults))) {
+		t.Errorf("it documents %v and has %s", documented, task.Params())
+	}
+	if again := testkit.Must(forecast.NewTask(spec, task.Target, task.Step, task.Params()))(t); !again.HasDefaultParams() {
+		t.Error("the defaults, spelt out, are not the defaults")
+	}
+	if _, err := spec.Configure([]byte(`{"misspelt": 1}`)); market.CodeOf(err) != market.Invalid {
+		t.Errorf("an unknown parameter: got %v", err)
+	}
+}
+
+func servesEveryStepAndHorizon(t *testing.T, spec *forecast.Spec) {
+	span := shortest(t, spec, north.Region, "2025-02-10T17:40")
+	history := market.HistoryOf(north.Region, north.Batches(span))
+	for _, step := range spec.Steps {
+		live(t, newTask(t, spec, step), history, span.To, spec.MaxHorizon)
+	}
+	// The feed has been silent for most of a week.
+	live(t, newTask(t, spec, spec.Steps[0]), history, span.To.Add(6*market.Day), spec.MaxHorizon)
+}
+
+// The future here is absent, real, or absurd and at a finer step with a new series.
+func ignoresTheFuture(t *testing.T, spec *forecast.Spec) {
+	task := newTask(t, spec, time.Hour)
+	past := testkit.Span(t, north.Region, "2025-01-01", "2025-02-20T17:40")
+	future := market.Span{From: past.To, To: past.To.Add(10 * market.Day)}
+	want := live(t, task, market.HistoryOf(north.Region, north.Batches(past)), past.To, market.Day)
+
+	absurd := north.Batches(past)
+	for _, name := range []string{market.Price, market.Demand} {
+		absurd = append(absurd, testkit.Batch(north.Region, name, simulate.Step, future, func(time.Time) float64 { return 15000 }))
+	}
+	late := testkit.Batch(north.Region, "wind", time.Hour, testkit.Span(t, north.Region, "2025-02-23", "2025-02-28"), func(time.Time) float64 { return 1 })
+	late.Timing = market.Ahead
+	for _, batches := range [][]market.Batch{north.Batches(past.Union(future)), append(absurd, late)} {
+		if got := live(t, task, market.HistoryOf(north.Region, batches), past.To, market.Day); !reflect.DeepEqual(got, want) {
+			t.Errorf("later data moved the forecast from %+v to %+v", want[0], got[0])
+		}
+	}
+}
+
+// The backtest crosses a cut-off, and its origins fall inside intervals.
+func agreesWithItsBacktest(t *testing.T, spec *forecast.Spec) {
+	task := newTask(t, spec, 30*time.Minute)
+	history := market.HistoryOf(north.Region, north.Batches(testkit.Span(t, north.Region, "2025-01-01", "2025-02-20")))
+	plan := backtest.Plan{
+		Region: north.Region, Tasks: []forecast.Task{task}, Readout: readout,
+		Origins: testkit.Span(t, north.Region, "2025-02-05", "2025-02-18"), Every: 25*time.Hour + 10*time.Minute, Horizon: market.Day,
+	}
+	var rows []backtest.Row
+	testkit.Must(backtest.Run(t.Context(), history, plan, backtest.Observer{Row: func(row backtest.Row) error {
+		rows = append(rows, row)
+		return nil
+	}}))(t)
+	for _, first := range []int{2 * 48, len(rows) - 48} {
+		for i, want := range live(t, task, history, rows[first].Origin, market.Day) {
+			if got := rows[first+i]; !reflect.DeepEqual(got.Figures, want) {
+				t.Fatalf("the backtest has %+v and the forecast %+v", got, want)
+			}
+		}
+	}
+}
+
+func copesWithAwkwardPrices(t *testing.T, spec *forecast.Spec) {
+	noise := func(start time.Time) float64 { return stats.Uniform(1, uint64(start.Unix())) }
+	unless := func(missing bool, price float64) float64 {
+		if missing {
+			return math.NaN()
+		}
+		return price
+	}
+	for _, region := range []*market.Region{north.Region, testkit.Berlin(t)} {
+		span := shortest(t, spec, region, "2025-02-10T12:00")
+		for name, tc := range map[string]struct {
+			price     func(time.Time) float64
+			low, high float64 // Of every median.
+		}{
+			"constant":     {func(time.Time) float64 { return 42 }, 41.9, 42.1},
+			"zero":         {func(time.Time) float64 { return 0 }, -0.01, 0.01},
+			"negative":     {func(s time.Time) float64 { return -50 - 20*noise(s) }, -75, -45},
+			"at the cap":   {func(time.Time) float64 { return 17500 }, 17450, 17550},
+			"at the floor": {func(time.Time) float64 { return -1000 }, -1005, -995},
+			"floor or cap": {func(s time.Time) float64 { return -1000 + 18500*math.Round(noise(s)) }, -1e5, 1e5},
+			"gaps":         {func(s time.Time) float64 { return unless(s.Hour() == 3 || noise(s) < 0.02, 80+noise(s)) }, 79, 82},
+			"a last leap":  {func(s time.Time) float64 { return 50 + 17000*math.Floor(1/(span.To.Sub(s).Hours())) }, -1000, 1e5},
+		} {
+			t.Run(region.ID+"/"+name, func(t *testing.T) {
+				history := market.HistoryOf(region, []market.Batch{
+					testkit.Batch(region, market.Price, time.Hour, span, tc.price),
+					testkit.Batch(region, market.Demand, time.Hour, span, func(time.Time) float64 { return 5000 }),
+				})
+				for i, f := range live(t, newTask(t, spec, time.Hour), history, span.To, 2*market.Day) {
+					if f.Median < tc.low || f.Median > tc.high {
+						t.Fatalf("interval %d: %+v", i, f)
+					}
+				}
+			})
+		}
+	}
+}
+
+// Prices peak at 18:00 on the clock, on days of 23, 24 and 25 hours alike.
+func copesWithChangingClocks(t *testing.T, spec *forecast.Spec) {
+	berlin := testkit.Berlin(t)
+	for _, end := range []string{"2025-03-30", "2025-04-01", "2025-10-26"} {
+		span := shortest(t, spec, berlin, end)
+		price := func(start time.Time) float64 {
+			if start.Hour() == 18 {
+				return 200
+			}
+			return 50 + stats.Uniform(2, uint64(start.Unix()))
+		}
+		history := market.HistoryOf(berlin, []market.Batch{testkit.Batch(berlin, market.Price, time.Hour, span, price)})
+		for i, f := range live(t, newTask(t, spec, time.Hour), history, span.To, 2*market.Day) {
+			if start := span.To.Add(time.Duration(i) * time.Hour); !testkit.Near(f.Median, price(start), 30) {
+				t.Errorf("%s: the median is %v", start, f.Median)
+			}
+		}
+	}
+}
+
+func shortView(t *testing.T, spec *forecast.Spec) market.View {
+	span := shortest(t, spec, north.Region, "2025-02-10")
+	return market.HistoryOf(north.Region, north.Batches(span)).AsOf(span.To)
+}
+
+func fitsAlikeOnAnyNumberOfCores(t *testing.T, spec *forecast.Spec) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	task := newTask(t, spec, time.Hour)
+	one := testkit.Must(task.Fit(t.Context(), shortView(t, spec), nil, nil))(t)
+	runtime.GOMAXPROCS(5)
+	if five := testkit.Must(task.Fit(t.Context(), shortView(t, spec), nil, nil))(t); !bytes.Equal(one.State, five.State) {
+		t.Error("the states differ")
+	}
+}
+
+func refusesALaterFormat(t *testing.T, spec *forecast.Spec) {
+	if _, err := spec.New().Load(spec.Format+1, []byte("{}")); market.CodeOf(err) != market.Unsupported {
+		t.Errorf("got %v", err)
+	}
+}
+
+func stopsWhenCancelled(t *testing.T, spec *forecast.Spec) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := newTask(t, spec, time.Hour).Fit(ctx, shortView(t, spec), nil, nil); !spec.Instant && !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
