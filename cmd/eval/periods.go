@@ -96,7 +96,7 @@ func (t trial) run(ctx context.Context, folder string) (backtest.Result, error) 
 		if err != nil {
 			return backtest.Result{}, err
 		}
-		plan.Tasks = append(plan.Tasks, forecast.Task{Spec: spec, Model: spec.New(), Target: forecast.Price, Step: cmp.Or(t.step, max(forecast.DefaultStep, latest.Step))})
+		plan.Tasks = append(plan.Tasks, forecast.Task{Spec: spec, Model: sharedFits{Model: spec.New(), scope: fmt.Sprint(name, t.region, t.since)}, Target: forecast.Price, Step: cmp.Or(t.step, max(forecast.DefaultStep, latest.Step))})
 	}
 	return backtest.Run(ctx, history, plan, backtest.Observer{Row: func(row backtest.Row) error {
 		if t.observe != nil && row.Model == "auto" && !math.IsNaN(row.Actual) {
@@ -104,4 +104,24 @@ func (t trial) run(ctx context.Context, folder string) (backtest.Result, error) 
 		}
 		return nil
 	}})
+}
+
+// estimates spares the studies that share a period from repeating its fits.
+var estimates = map[string]forecast.Estimate{}
+
+type sharedFits struct {
+	forecast.Model
+	scope string
+}
+
+func (s sharedFits) Fit(ctx context.Context, training forecast.Training) (forecast.Estimate, error) {
+	key := fmt.Sprint(s.scope, training.Step, training.View.AsOf())
+	if estimate, ok := estimates[key]; ok {
+		return estimate, nil
+	}
+	estimate, err := s.Model.Fit(ctx, training)
+	if err == nil {
+		estimates[key] = estimate
+	}
+	return estimate, err
 }

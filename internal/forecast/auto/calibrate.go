@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -17,7 +18,7 @@ const replayDays = refitDays + 1
 const replaySeed = 1
 
 const (
-	// learningRate is the share of a day's miscalibration that is corrected.
+	// learningRate is the share of a day's miscalibration that is corrected at the median.
 	learningRate = 0.035
 	// largestShift stops a long run of equal prices, which no quantile can split, from winding the shifts up.
 	largestShift = 1.5
@@ -60,7 +61,8 @@ func (s shifts) replay(r *regressions, view market.View, step time.Duration, fro
 				}
 			})
 			for l, miss := range misses {
-				change := miss / float64(market.Day/exampleSpacing) / distuv.UnitNormal.Prob(probits[l])
+				// Dividing by the density would correct all levels equally fast, but lets one spiky day inflate the tail for weeks.
+				change := miss / float64(market.Day/exampleSpacing) / math.Sqrt(distuv.UnitNormal.Prob(probits[l])*distuv.UnitNormal.Prob(0))
 				s[b][l] = min(max(s[b][l]+learningRate*change, -largestShift), largestShift)
 			}
 		}

@@ -171,9 +171,10 @@ func (f *frame) addDrivers(r *row, o *origin, i int, nearness float64) {
 		r.addOf(d.Name, ":day_1", scaled(yesterday-usual))
 		r.addOf(d.Name, ":week_1", scaled(lastWeek-usual))
 		if d.Ahead {
-			anomaly := scaled(at(between(values, 0, state.known), i) - usual)
+			// A larger scale means less shrinkage, which a forecast of the interval itself deserves.
+			anomaly := 3 * scaled(at(between(values, 0, state.known), i)-usual)
 			r.addOf(d.Name, ":ahead", anomaly)
-			r.addOf(d.Name, ":ahead_size", math.Abs(anomaly))
+			r.addOf(d.Name, ":ahead_size", math.Abs(anomaly)/3)
 		}
 	}
 }

@@ -30,8 +30,8 @@ const (
 const (
 	pooledRidge    = 800
 	blockRidge     = 300
-	outerRidge     = 4    // Times the median's, for the other levels.
-	interceptRidge = 0.02 // Times the other terms'.
+	outerRidge     = 4     // Times the median's, for the other levels.
+	interceptRidge = 0.005 // Times the other terms'.
 )
 
 // tolerance is the duality gap at which a regression stops. A smaller one costs time and gains no accuracy.

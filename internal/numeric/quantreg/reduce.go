@@ -87,7 +87,9 @@ func (p problem) guessSides(ctx context.Context, size int, random *rand.Rand) ([
 	}
 	sampled := gather(distances, picked, 0)
 	slices.Sort(sampled)
-	low, high := stats.Quantile(sampled, p.level-share/2), stats.Quantile(sampled, p.level+share/2)
+	// Near either end the band keeps its size by reaching further inwards.
+	from := min(max(p.level-share/2, 0), 1-share)
+	low, high := stats.Quantile(sampled, from), stats.Quantile(sampled, from+share)
 	sides := make([]int8, len(p.y))
 	for i, distance := range distances {
 		if distance < low {
