@@ -9,6 +9,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
 // replayDays bounds the days replayed since a fit's cut-off. Only a fit named long after its time reaches it.
@@ -27,16 +28,39 @@ const (
 // shifts correct the regression quantiles of each band, in standard deviations.
 type shifts [len(bands)]quantiles
 
-// apply moves each quantile by its shift times the slope of the quantile function there.
-func (s *shifts) apply(band int, q quantiles) quantiles {
+// shifted moves each quantile by its shift times the slope of the quantile function there.
+func shifted(q, shift quantiles) quantiles {
 	var moved quantiles
 	for l := range q {
 		below, above := max(l-1, 0), min(l+1, topLevel)
 		slope := (q[above] - q[below]) / (probits[above] - probits[below])
-		moved[l] = q[l] + s[band][l]*slope
+		moved[l] = q[l] + shift[l]*slope
 	}
 	slices.Sort(moved[:])
 	return moved
+}
+
+const (
+	slots = 48
+	// leanPrior is how many rows without a lean each slot starts with.
+	leanPrior = 200
+)
+
+// leans returns, for each half-hour at which a forecast can be made, how far
+// the training outcomes lie from their forecasts, in standard deviations. It
+// catches what blocks are too wide for, such as a daily blip in the last price.
+func (r *regressions) leans(s *sample) (leans [slots]float64) {
+	var counts [slots]float64
+	for _, e := range s.examples {
+		q := r.quantiles(&e.row)
+		leans[e.slot] += stats.Interpolate(q[:], levels[:], e.outcome) - 0.5
+		counts[e.slot]++
+	}
+	for slot, count := range counts {
+		// A normal outcome that leans by one deviation has a mean rank about this far from a half.
+		leans[slot] /= (count + leanPrior) / (2 * math.SqrtPi)
+	}
+	return leans
 }
 
 // replay returns the shifts after each whole day between from and the view's
@@ -56,7 +80,7 @@ func (s shifts) replay(r *regressions, view market.View, step time.Duration, fro
 		for b := range bands {
 			var misses quantiles
 			f.examples(b, span, replaySeed, nil, func(e *example) {
-				for l, q := range s.apply(b, r.quantiles(&e.row)) {
+				for l, q := range shifted(r.quantiles(&e.row), s[b]) {
 					misses[l] += levels[l] - indicator(e.outcome <= q)
 				}
 			})

@@ -13,6 +13,7 @@ import (
 type row struct {
 	band     int
 	hour     float64 // Of the interval's middle, on the civil clock.
+	slot     int     // The origin's half-hour of the day, on the market's clock.
 	base     float64 // The week's median at this time of day.
 	features []float64
 	terms    []string // Filled only if not nil.
@@ -38,6 +39,7 @@ func (f *frame) fill(r *row, o *origin, i int) {
 	var nearness float64
 	r.band, nearness = bandOf(start.Sub(o.time))
 	r.hour = float64(hour) + float64(minute)/60
+	r.slot = o.time.Hour()*2 + o.time.Minute()/30
 	r.features = r.features[:0]
 	r.add("intercept", f.Unit)
 	r.add("nearness", f.Unit*nearness)

@@ -51,7 +51,7 @@ func (p *predictor) Predict(_ context.Context, question forecast.Question) (fore
 		start := question.Start(k)
 		i := f.grid.Index(start)
 		f.fill(&one, &o, i)
-		q := calibration.apply(one.band, r.quantiles(&one))
+		q := shifted(r.quantiles(&one), calibration[one.band])
 		distribution := r.distribution(q, one.band, view.Region().Bounds(market.Price, start), seen)
 		if i == o.known && o.elapsedShare > 0 {
 			// Only the rest of the interval is in doubt.

@@ -64,8 +64,9 @@ type regressions struct {
 }
 
 type bandFit struct {
-	Blocks []equations `json:"blocks"`
-	Tail   tail        `json:"tail"`
+	Blocks []equations    `json:"blocks"`
+	Leans  [slots]float64 `json:"leans"`
+	Tail   tail           `json:"tail"`
 }
 
 // quantiles blends the two nearest times of day, so that a forecast has no seams.
@@ -77,7 +78,11 @@ func (r *regressions) quantiles(of *row) quantiles {
 		out[l] = of.base + (1-share)*floats.Dot(blocks[first][l], of.features) + share*floats.Dot(blocks[second][l], of.features)
 	}
 	slices.Sort(out[:])
-	return out
+	var lean quantiles
+	for l := range lean {
+		lean[l] = r.Bands[of.band].Leans[of.slot]
+	}
+	return shifted(out, lean)
 }
 
 // regress fits each band over all times of day, and then each of its blocks with a ridge towards that fit.
@@ -122,6 +127,7 @@ func (m *model) regress(ctx context.Context, training forecast.Training) (*regre
 		return nil, err
 	}
 	for b, s := range samples {
+		r.Bands[b].Leans = r.leans(s)
 		r.Bands[b].Tail = newTail(r.exceedances(s))
 	}
 	return r, nil
