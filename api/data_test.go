@@ -77,6 +77,9 @@ func TestABrokenFileNamesItsLineAndStoresNothing(t *testing.T) {
 		t.Errorf("got %s", got.body)
 	}
 	expect(t, "a form", r.do(http.MethodPost, "/v1/imports", changeOfStep, "Content-Type", "multipart/form-data; boundary=x").status, http.StatusBadRequest)
+	const typo = "time,price\n2025-01-01 00:00,1\n2025-01-01 01:00,1\n2025-01-01 02:00,1\n%s 03:00,1\n"
+	expect(t, "a year mistyped", r.do(http.MethodPost, "/v1/imports?region=ON", fmt.Sprintf(typo, "2052-01-01")).status, http.StatusBadRequest)
+	expect(t, "a month mistyped", codes(r.upload("region=ON&dry_run=true", fmt.Sprintf(typo, "2025-02-01")).Warnings), "stray_row")
 	expect(t, "series stored", len(get[client.Coverage](r, "/v1/coverage").Series), 0)
 }
 
@@ -87,7 +90,7 @@ func TestAnotherMarketWithChangingClocks(t *testing.T) {
 	expect(t, "region", fmt.Sprintln(region.ID, region.Currency, region.SpikeThreshold), "DE EUR 300\n")
 	expect(t, "regions", len(get[client.RegionList](r, "/v1/regions").Regions), 7)
 
-	r.upload("region=DE&price=Spot&ahead=Wind+Forecast", "Zeit;Spot;Wind Forecast\n26.10.2025 01:00;1,5;7\n26.10.2025 02:00;2,5;7\n26.10.2025 02:00;3,5;7\n26.10.2025 03:00;4,5;7\n")
+	r.upload("region=DE&price=Spot&ahead=Wind+Forecast", "Zeit;Spot;Wind Forecast\n27.10.2024 01:00;1,5;7\n27.10.2024 02:00;2,5;7\n27.10.2024 02:00;3,5;7\n27.10.2024 03:00;4,5;7\n")
 	expect(t, "history", r.history("region=DE"), "1h 01:00+02=1.5 02:00+02=2.5 02:00+01=3.5 03:00+01=4.5")
 	expect(t, "timing", get[client.Coverage](r, "/v1/coverage?region=DE").Series[1].Timing, "ahead")
 

@@ -102,7 +102,7 @@ func TestBacktestJob(t *testing.T) {
 	id, result := run[client.BacktestResult](r.start(), "/v1/backtests", request)
 	naive := result.Models[0]
 	expect(t, "result", fmt.Sprintln(result.Origins, naive.Fits, naive.Overall.Count, *naive.Overall.RelativeMAE, len(naive.ByHorizon), len(naive.ByTimeOfDay), len(result.DieboldMariano), codes(result.Warnings)),
-		"20 20 480 1 24 24 2 hindsight\n")
+		"20 20 480 1 24 24 2 hindsight unused_hindsight\n")
 	expect(t, "rows", len(r.table("/v1/backtests/"+id+"/forecasts")), 1+2*480)
 	expect(t, "cancelling a finished job", call[client.Job](r, http.MethodDelete, "/v1/jobs/"+id, "").State, client.JobSucceeded)
 	expect(t, "cancelled jobs", get[client.JobList](r, "/v1/jobs?kind=backtest&state=cancelled").Jobs[0].ID, queued.ID)

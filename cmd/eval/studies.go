@@ -53,7 +53,7 @@ func dayAhead(ctx context.Context, folder string) (report.Table, error) {
 				}
 			}
 			s := model.Overall
-			table.Addf("%s | `%s` | %.2f | %.2f | %.5f | %.3f | %+.1f | %.1f | %s", p, model.Name, s.MAE, s.Pinball, s.Brier, *s.AUC, s.Bias, coverageError(s, standardLevels), pValue)
+			table.Addf("%s | `%s` | %.2f | %.2f | %.5f | %.3f | %+.1f | %.2f | %s", p, model.Name, s.MAE, s.Pinball, s.Brier, *s.AUC, s.Bias, coverageError(s, standardLevels), pValue)
 		}
 	}
 	return table, nil

@@ -88,7 +88,7 @@ func printBacktest(out io.Writer, result backtest.Result) error {
 	scores := [][]string{{"model", "pinball", "MAE", "vs naive", "RMSE", "bias", "sMAPE", "Brier", "AUC"}}
 	coverage := [][]string{{"coverage"}}
 	for _, level := range result.Quantiles {
-		coverage[0] = append(coverage[0], percent(level))
+		coverage[0] = append(coverage[0], "q"+forecast.FormatNumber(level))
 	}
 	for _, model := range result.Models {
 		s := model.Overall

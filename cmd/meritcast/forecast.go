@@ -55,9 +55,13 @@ func printForecast(out io.Writer, f service.Forecast) error {
 	header := f.Columns()
 	header[len(header)-1] = "above " + forecast.FormatNumber(f.Threshold)
 	rows := [][]string{append(append([]string{"start"}, header...), "negative")}
+	layout := tableTime
+	if f.Region.Offset(f.First) != f.Region.Offset(f.Start(len(f.Distributions))) {
+		layout += " -07:00"
+	}
 	for i, distribution := range f.Distributions {
 		figures := f.Read(distribution)
-		row := []string{f.Start(i).Format(tableTime)}
+		row := []string{f.Start(i).Format(layout)}
 		for _, price := range append([]float64{figures.Mean, figures.Median}, figures.Quantiles...) {
 			row = append(row, fmt.Sprintf("%.2f", price))
 		}

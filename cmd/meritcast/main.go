@@ -4,7 +4,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/signal"
 	"runtime"
@@ -21,13 +23,18 @@ var release string
 const exitInterrupted = 130
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	// Asking for a hang-up would undo nohup.
+	if !signal.Ignored(syscall.SIGHUP) {
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	// A second signal ends the process at once.
 	context.AfterFunc(ctx, stop)
 	// With the default action, `meritcast forecast | head` would die and leave the cluster running.
 	signal.Ignore(syscall.SIGPIPE)
 	switch err := newRoot().ExecuteContext(ctx); {
-	case err == nil:
+	case err == nil, closedOutput(err):
 	case ctx.Err() != nil:
 		fmt.Fprintln(os.Stderr, "meritcast: interrupted")
 		os.Exit(exitInterrupted)
@@ -35,6 +42,12 @@ func main() {
 		fmt.Fprintln(os.Stderr, "meritcast:", err)
 		os.Exit(1)
 	}
+}
+
+// closedOutput tells a reader that has seen enough from a broken connection to the database.
+func closedOutput(err error) bool {
+	failure, ok := errors.AsType[*fs.PathError](err)
+	return ok && failure.Path == os.Stdout.Name() && errors.Is(failure, syscall.EPIPE)
 }
 
 func newRoot() *cobra.Command {

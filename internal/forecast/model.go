@@ -6,6 +6,7 @@ package forecast
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -138,7 +139,7 @@ func (s *Spec) Configure(params json.RawMessage) (Model, error) {
 
 func describeParamError(err error) string {
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return fmt.Sprintf("%s cannot be %s", mismatch.Field, mismatch.Value)
+		return fmt.Sprintf("%s cannot be a JSON %s", cmp.Or(mismatch.Field, "params"), mismatch.Value)
 	}
 	return strings.TrimPrefix(err.Error(), "json: ")
 }

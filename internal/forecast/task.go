@@ -77,12 +77,12 @@ func (t Task) Reads(region *market.Region, stored []market.Key) []string {
 
 // TrainingSpan returns the history that a fit at cutoff may read.
 func (t Task) TrainingSpan(cutoff time.Time) market.Span {
-	return market.Span{From: cutoff.Add(-max(t.Model.Windows().Training, Recent)), To: cutoff}
+	return market.Span{From: cutoff.Add(-max(t.Model.Windows().Training, t.searchWindow())), To: cutoff}
 }
 
 // ForecastSpan returns the history that choosing a fit and forecasting at asOf may read.
 func (t Task) ForecastSpan(asOf time.Time, refitDays int) market.Span {
-	lookback := max(t.Model.Windows().Lookback, Recent+time.Duration(refitDays+1)*market.Day)
+	lookback := max(t.Model.Windows().Lookback, t.searchWindow()+time.Duration(refitDays+1)*market.Day)
 	return market.Span{From: asOf.Add(-lookback), To: asOf.Add(MaxHorizon + market.Day)}
 }
 
@@ -148,10 +148,19 @@ func (t Task) Predict(ctx context.Context, predictor Predictor, view market.View
 		}
 		forecast.Distributions[i] = distribution.Bound(view.Region().Bounds(series, forecast.Start(i)))
 	}
-	week := view.Past(series, t.Step, 7*market.Day).Trim()
-	if missing := len(week.Values) - week.Present(); missing > 0 {
+	if missing := missingLately(question); missing > 0 {
 		forecast.Warnings = append(forecast.Warnings, market.Warnf("gaps",
 			"%d intervals of %s are missing in the 7 days before as_of, and the forecast does without them; /v1/coverage lists them", missing, series))
 	}
 	return forecast, nil
+}
+
+// missingLately counts the last week's gaps. The time before the history began, or since its latest value, is no gap.
+func missingLately(question Question) int {
+	week := question.View.Past(question.Series, question.Step, 7*market.Day)
+	known := week.Trim().Span()
+	if _, older := question.View.Rewind(week.Start).Latest(question.Series); older && !known.Empty() {
+		known.From = week.Start
+	}
+	return int(known.To.Sub(known.From)/question.Step) - week.Present()
 }

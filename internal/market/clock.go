@@ -84,11 +84,16 @@ func (r *Region) DayStart(day int) time.Time {
 // Midnight returns the start of the market day that contains t.
 func (r *Region) Midnight(t time.Time) time.Time { return r.DayStart(r.DayNumber(t)) }
 
-// AddDays returns the same time on the market's clock so many days later, or
-// earlier if days is negative. A time that the clock skips gives its neighbour.
-func (r *Region) AddDays(t time.Time, days int) time.Time {
-	moved := t.Add(time.Duration(days) * Day)
+// AddOnClock returns the time at which the market's clock reads d later than at
+// t, whatever clock changes lie between. A time that the clock skips gives its neighbour.
+func (r *Region) AddOnClock(t time.Time, d time.Duration) time.Time {
+	moved := t.Add(d)
 	return moved.Add((r.Offset(t) - r.Offset(moved)).Truncate(time.Hour))
+}
+
+// AddDays returns the same time of day so many days later, or earlier if days is negative.
+func (r *Region) AddDays(t time.Time, days int) time.Time {
+	return r.AddOnClock(t, time.Duration(days)*Day)
 }
 
 // Civil returns t on the clock that people's routines follow.
@@ -107,7 +112,7 @@ var lostPlus = regexp.MustCompile(`(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$`)
 func (r *Region) ParseTime(field, text string) (time.Time, error) {
 	clean := strings.Replace(lostPlus.ReplaceAllString(strings.ToUpper(strings.TrimSpace(text)), "$1+$2"), " ", "T", 1)
 	for _, layout := range []string{
-		time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04Z07:00",
+		time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04Z07:00", "2006-01-02T15:04Z0700",
 		"2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly,
 	} {
 		t, err := time.ParseInLocation(layout, clean, r.Zone)

@@ -193,8 +193,10 @@ func (r *Region) readLimits() error {
 		if dated.Floor >= dated.Cap {
 			return Errorf(Invalid, "price_limits: the floor %g must be below the cap %g", dated.Floor, dated.Cap)
 		}
-		if dated.Floor > MaxMagnitude || dated.Cap < -MaxMagnitude {
-			return Errorf(Invalid, "price_limits must lie within ±%g", MaxMagnitude)
+		for _, bound := range []*float64{limit.Floor, limit.Cap} {
+			if bound != nil && math.Abs(*bound) > MaxMagnitude {
+				return Errorf(Invalid, "price_limits must lie within ±%g; leave out a limit that the market does not have", MaxMagnitude)
+			}
 		}
 		if i > 0 && !dated.from.After(r.bounds[i-1].from) {
 			return Errorf(Invalid, "price_limits has two entries from %s; give each its own date", Quote(limit.From))

@@ -41,6 +41,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		"Local":                base.With(market.Settings{CivilTimezone: "Local"}),
 		"currency":             base.With(market.Settings{Currency: "euros"}),
 		"floor":                base.With(market.Settings{PriceLimits: []market.PriceLimit{{Floor: new(5.0), Cap: new(5.0)}}}),
+		"leave out":            base.With(market.Settings{PriceLimits: []market.PriceLimit{{Cap: new(1e300)}}}),
 		"two entries":          base.With(market.Settings{PriceLimits: []market.PriceLimit{{From: "2020-01-01"}, {From: "2020-01-01"}}}),
 		"25/12/2025":           base.With(market.Settings{Holidays: []string{"25/12/2025"}}),
 		"latitude":             base.With(market.Settings{Weather: &market.Coordinates{Latitude: 151, Longitude: -33}}),

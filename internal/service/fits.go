@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -136,6 +137,9 @@ func (s *Service) Fits(ctx context.Context, filter FitFilter) ([]Fit, error) {
 		if _, _, err := s.cache.region(ctx, line.Region); err != nil {
 			return nil, err
 		}
+	}
+	if _, err := catalogue.Find(line.Model, cmp.Or(forecast.Target(line.Target), forecast.Price)); err != nil {
+		return nil, err
 	}
 	records, err := s.store.Fits(ctx, line, limit)
 	if err != nil {

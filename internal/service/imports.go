@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/ingest"
 	"github.com/meritcast/meritcast/internal/market"
 )
@@ -48,6 +49,10 @@ func (s *Service) Import(ctx context.Context, body io.Reader, options ingest.Opt
 		result.Regions = append(result.Regions, batch.Region)
 	}
 	result.Regions = slices.Compact(slices.Sorted(slices.Values(result.Regions)))
+	warnings, err := s.checkDates(file.Batches, regions)
+	if err != nil {
+		return Import{}, err
+	}
 	for _, id := range slices.Backward(result.Regions) {
 		region, err := regions.Find(id)
 		if err != nil {
@@ -61,6 +66,33 @@ func (s *Service) Import(ctx context.Context, body io.Reader, options ingest.Opt
 	defer s.cache.drop()
 	stored, err := s.store.Import(ctx, file.Batches, s.Now(), dryRun)
 	result.Inserted, result.Updated, result.Unchanged = stored.Inserted, stored.Updated, stored.Unchanged
-	result.Warnings = slices.Concat(file.Warnings, stored.Warnings)
+	result.Warnings = slices.Concat(file.Warnings, warnings, stored.Warnings)
 	return result, err
+}
+
+// furthestPrice leaves ample room for day-ahead markets, whose prices are known before their time.
+const furthestPrice = 31 * market.Day
+
+// checkDates looks for a mistyped date at the end of the prices, because forecasts start from the latest one.
+func (s *Service) checkDates(batches []market.Batch, regions market.Regions) (warnings []market.Warning, err error) {
+	for _, batch := range batches {
+		if batch.Name != market.Price {
+			continue
+		}
+		region, err := regions.Find(batch.Region)
+		if err != nil {
+			return nil, err
+		}
+		count := len(batch.Starts)
+		last := batch.Interval(count - 1).From
+		if last.Sub(s.Now()) > furthestPrice {
+			return nil, market.Errorf(market.Invalid, "the file has a price of %s for %s, more than %d days from now; correct that date, or import a forecast under another name",
+				region.ID, region.Stamp(last), furthestPrice/market.Day)
+		}
+		if count > 1 && last.Sub(batch.Interval(count-2).To) > forecast.MaxSilence {
+			warnings = append(warnings, market.Warnf("stray_row", "the last price of %s, for %s, stands alone after a long gap; if its date is wrong, give forecasts an as_of",
+				region.ID, region.Stamp(last)))
+		}
+	}
+	return warnings, nil
 }

@@ -50,6 +50,10 @@ type model struct {
 }
 
 func (m *model) Check() error {
+	if m.Drivers == nil {
+		// null means the default, and must be written like it.
+		m.Drivers = []string{}
+	}
 	if len(m.Drivers) > market.MaxDrivers {
 		return market.Errorf(market.Invalid, "params: drivers names %d series; the limit is %d", len(m.Drivers), market.MaxDrivers)
 	}

@@ -3,6 +3,7 @@ package auto_test
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -186,5 +187,26 @@ func TestUsesADriverOnlyOnceItIsKnown(t *testing.T) {
 		if without := f.predict(market.HistoryOf(region, []market.Batch{prices}).AsOf(asOf), market.Day); !hasWarning(without.Warnings, "missing_input") {
 			t.Errorf("%s: no warning that the wind has stopped", name)
 		}
+	}
+
+	// The wind's forecast ends two hours in. Without it, the true 80% band is 2 × 1.28 × √(15² + 2²) wide.
+	count := int(asOf.Sub(span.From)/time.Hour) + 2
+	ahead.Starts, ahead.Values = ahead.Starts[:count], ahead.Values[:count]
+	view := market.HistoryOf(region, []market.Batch{prices, ahead}).AsOf(asOf)
+	result := fitAt(t, view, time.Hour).predict(view, market.Day)
+	d := result.Distributions[18]
+	if width := d.Quantile(0.9) - d.Quantile(0.1); !testkit.Near(width, 38.8, 12) || len(result.Warnings) != 1 || !strings.Contains(result.Warnings[0].Message, "T02:00") {
+		t.Errorf("the band is %v wide, with %v", width, result.Warnings)
+	}
+}
+
+func TestARemoteCapDoesNotMoveTheMean(t *testing.T) {
+	t.Parallel()
+	region := testkit.Region(t, "X", market.Settings{Timezone: "UTC", Currency: "EUR", PriceLimits: []market.PriceLimit{{Floor: new(-1e9), Cap: new(1e12)}}})
+	span := testkit.Span(t, region, "2025-01-01", "2025-01-16")
+	prices := testkit.Batch(region, market.Price, time.Hour, span, func(start time.Time) float64 { return 60 + normal(6, start) })
+	view := market.HistoryOf(region, []market.Batch{prices}).AsOf(span.To)
+	if mean := fitAt(t, view, time.Hour).predict(view, time.Hour).Distributions[0].Mean(); !testkit.Near(mean, 60, 2) {
+		t.Errorf("the mean is %v", mean)
 	}
 }

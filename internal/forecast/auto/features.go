@@ -16,8 +16,12 @@ type row struct {
 	slot     int     // The origin's half-hour of the day, on the market's clock.
 	base     float64 // The week's median at this time of day.
 	features []float64
+	absent   []absence
 	terms    []string // Filled only if not nil.
 }
+
+// absence is an ahead driver that should have a value for the interval and has none.
+type absence struct{ driver, term int }
 
 // featureBound, on the regressions' scale, is about the step from a usual price to a spike.
 const featureBound = 1.5
@@ -40,7 +44,7 @@ func (f *frame) fill(r *row, o *origin, i int) {
 	r.band, nearness = bandOf(start.Sub(o.time))
 	r.hour = float64(hour) + float64(minute)/60
 	r.slot = o.time.Hour()*2 + o.time.Minute()/30
-	r.features = r.features[:0]
+	r.features, r.absent = r.features[:0], nil
 	r.add("intercept", f.Unit)
 	r.add("nearness", f.Unit*nearness)
 
@@ -155,8 +159,12 @@ func (f *frame) addLatest(r *row, o *origin, nearness float64) {
 	r.add("hour_jitter", o.lastHourJitter)
 }
 
-// driverBound, in typical anomalies, keeps a faulty reading from carrying the forecast away.
-const driverBound = 6
+const (
+	// driverBound, in typical anomalies, keeps a faulty reading from carrying the forecast away.
+	driverBound = 6
+	// A larger scale means less shrinkage, which a forecast of the interval itself deserves.
+	aheadScale = 3
+)
 
 func (f *frame) addDrivers(r *row, o *origin, i int, nearness float64) {
 	for k, d := range f.Drivers {
@@ -173,10 +181,13 @@ func (f *frame) addDrivers(r *row, o *origin, i int, nearness float64) {
 		r.addOf(d.Name, ":day_1", scaled(yesterday-usual))
 		r.addOf(d.Name, ":week_1", scaled(lastWeek-usual))
 		if d.Ahead {
-			// A larger scale means less shrinkage, which a forecast of the interval itself deserves.
-			anomaly := 3 * scaled(at(between(values, 0, state.known), i)-usual)
+			anomaly := aheadScale * scaled(at(between(values, 0, state.known), i)-usual)
+			if i < state.known && math.IsNaN(anomaly) {
+				r.absent = append(r.absent, absence{driver: k, term: len(r.features)})
+			}
 			r.addOf(d.Name, ":ahead", anomaly)
-			r.addOf(d.Name, ":ahead_size", math.Abs(anomaly)/3)
+			r.addOf(d.Name, ":ahead_size", math.Abs(anomaly)/aheadScale)
+			r.addOf(d.Name, ":not_yet_known", f.Unit*indicator(i >= state.known))
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"sync"
@@ -47,11 +48,15 @@ func (p *predictor) Predict(_ context.Context, question forecast.Question) (fore
 
 	prediction := forecast.Prediction{Distributions: make([]forecast.Distribution, question.Count)}
 	var one row
+	missingFrom := make([]time.Time, len(r.Drivers))
 	for k := range prediction.Distributions {
 		start := question.Start(k)
 		i := f.grid.Index(start)
 		f.fill(&one, &o, i)
-		q := shifted(r.quantiles(&one), calibration[one.band])
+		for _, absent := range one.absent {
+			missingFrom[absent.driver] = cmp.Or(missingFrom[absent.driver], start)
+		}
+		q := r.allowForAbsent(&one, shifted(r.quantiles(&one), calibration[one.band]))
 		distribution := r.distribution(q, one.band, view.Region().Bounds(market.Price, start), seen)
 		if i == o.known && o.elapsedShare > 0 {
 			// Only the rest of the interval is in doubt.
@@ -60,11 +65,33 @@ func (p *predictor) Predict(_ context.Context, question forecast.Question) (fore
 		prediction.Distributions[k] = distribution
 	}
 	for k, d := range r.Drivers {
-		first := f.grid.Index(question.Start(0))
-		if math.IsNaN(o.drivers[k].day) || d.Ahead && math.IsNaN(at(f.drivers[k].values, first)) {
+		if math.IsNaN(o.drivers[k].day) {
+			missingFrom[k] = view.AsOf()
+		}
+		if !missingFrom[k].IsZero() {
 			prediction.Warnings = append(prediction.Warnings, market.Warnf("missing_input",
-				"the fit uses %s, which is missing around as_of, so the forecast takes it to be as usual; import it for a better one", d.Name))
+				"the fit uses %s, which is missing at %s, so the forecast takes it to be as usual; import it for a better one", d.Name, view.Region().Stamp(missingFrom[k])))
 		}
 	}
 	return prediction, nil
+}
+
+// allowForAbsent widens q by what the row's absent drivers would typically have
+// explained, since the regressions were fitted with them present.
+func (r *regressions) allowForAbsent(of *row, q quantiles) quantiles {
+	if len(of.absent) == 0 {
+		return q
+	}
+	first, second, share := bands[of.band].neighbours(of.hour)
+	blocks := r.Bands[of.band].Blocks
+	// A normal variable's deviation is √(π/2) times its mean size.
+	deviation, effect := aheadScale*r.Unit/2*math.Sqrt(math.Pi/2), 0.0
+	for _, absent := range of.absent {
+		effect = math.Hypot(effect, deviation*((1-share)*blocks[first][medianLevel][absent.term]+share*blocks[second][medianLevel][absent.term]))
+	}
+	median := q[medianLevel]
+	for l, score := range probits {
+		q[l] = median + math.Copysign(math.Hypot(q[l]-median, score*effect), score)
+	}
+	return q
 }

@@ -2,8 +2,10 @@ package auto
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -87,7 +89,10 @@ func (r *regressions) quantiles(of *row) quantiles {
 
 // regress fits each band over all times of day, and then each of its blocks with a ridge towards that fit.
 func (m *model) regress(ctx context.Context, training forecast.Training) (*regressions, error) {
-	f, span := m.trainingFrame(training)
+	f, span, err := m.trainingFrame(training)
+	if err != nil {
+		return nil, err
+	}
 	r := &regressions{scaling: f.scaling, terms: f.terms(bands[0]), observations: f.view.Series(training.Series, training.Step, span).Present()}
 	r.Lowest, r.Highest = extremes(f.prices.values)
 
@@ -108,7 +113,7 @@ func (m *model) regress(ctx context.Context, training forecast.Training) (*regre
 	advance := func(cost int64) {
 		training.Progress(float64(done.Add(cost)) / float64(len(blocks)+pooledCost*len(bands)))
 	}
-	err := inParallel(len(bands), func(b int) (err error) {
+	err = inParallel(len(bands), func(b int) (err error) {
 		defer advance(pooledCost)
 		samples[b] = m.collect(f, b, span, training.Seed())
 		pooled[b], err = r.solveLevels(ctx, samples[b].thinned(), prior(bands[b], f.terms(bands[b])), pooledRidge)
@@ -137,7 +142,15 @@ func inParallel(count int, work func(i int) error) error {
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range count {
-		group.Go(func() error { return work(i) })
+		group.Go(func() (err error) {
+			// The job's own recovery does not reach this goroutine, and one fit must not end the service.
+			defer func() {
+				if cause := recover(); cause != nil {
+					err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+				}
+			}()
+			return work(i)
+		})
 	}
 	return group.Wait()
 }

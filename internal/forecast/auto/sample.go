@@ -12,9 +12,13 @@ import (
 )
 
 // trainingFrame chooses the scaling that suits the training period, and returns that period with its frame.
-func (m *model) trainingFrame(training forecast.Training) (*frame, market.Span) {
+func (m *model) trainingFrame(training forecast.Training) (*frame, market.Span, error) {
 	view := training.View.Last(m.regressionWindow())
 	prices := view.Past(market.Price, training.Step, time.Duration(m.TrainingDays)*market.Day).Trim()
+	if len(prices.Values) == 0 {
+		return nil, market.Span{}, market.Errorf(market.InsufficientData, "%s has no price in the %d training days before %s; raise training_days",
+			view.Region().ID, m.TrainingDays, view.Region().Stamp(view.AsOf()))
+	}
 	scale := newScaling(prices.Values)
 	for _, name := range m.Inputs(view.Region(), view.Keys()) {
 		if _, ok := view.Last(forecast.Recent).Latest(name); ok && len(scale.Drivers) < market.MaxDrivers {
@@ -28,7 +32,7 @@ func (m *model) trainingFrame(training forecast.Training) (*frame, market.Span) 
 	}
 	// The first days of a history have nothing before them to learn from.
 	first := view.Past(market.Price, training.Step, m.regressionWindow()).Trim().Start
-	return f, prices.Span().Intersect(market.Span{From: first.Add(2 * market.Day), To: view.AsOf()})
+	return f, prices.Span().Intersect(market.Span{From: first.Add(2 * market.Day), To: view.AsOf()}), nil
 }
 
 // typicalSize returns the mean size of the anomalies before the frame's instant.

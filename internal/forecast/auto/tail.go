@@ -24,6 +24,8 @@ const (
 	farTailScale = 0.5
 	// Where a market has no limit, ends lie this far beyond any price seen: a factor of about four.
 	headroom = 1.4
+	// remoteLimit is in price scales. The NEM's cap lies at under a thousand.
+	remoteLimit = 1e4
 )
 
 // tail describes outcomes above the top regression quantile. A spike out of a
@@ -115,7 +117,9 @@ func (r *regressions) distribution(q quantiles, band int, limits, seen market.Bo
 	last := len(values) - 1
 	rarer := func(from, to float64) float64 { return math.Log((1 - from) / (1 - to)) }
 	decay = min((values[last]-values[last-2])/rarer(knotLevels[last-2], knotLevels[last]), 1)
-	if !math.IsInf(limits.Cap, 0) {
+	// A limit such as 999999999 stands for none, and a tail stretched to it would swamp the mean.
+	capped, floored := limits.Cap < remoteLimit*r.Scale, limits.Floor > -remoteLimit*r.Scale
+	if capped {
 		decay = max(decay, farTailScale)
 	}
 	for _, level := range farLevels {
@@ -124,10 +128,10 @@ func (r *regressions) distribution(q quantiles, band int, limits, seen market.Bo
 
 	price := func(compressed float64) float64 { return r.Scale * math.Sinh(compressed) }
 	ends := limits
-	if math.IsInf(ends.Floor, 0) {
+	if !floored {
 		ends.Floor = min(price(max(values[1], r.compressed(seen.Floor)-headroom)), limits.Cap)
 	}
-	if math.IsInf(ends.Cap, 0) {
+	if !capped {
 		ends.Cap = max(price(min(values[len(values)-1], r.compressed(seen.Cap)+headroom)), ends.Floor)
 	}
 	for i, value := range values {

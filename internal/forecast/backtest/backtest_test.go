@@ -65,7 +65,7 @@ func TestScoresByHand(t *testing.T) {
 		}
 	}
 	if len(result.Models) != 1 || len(model.ByHorizon) != 2 || model.ByHorizon[1].Horizon != "2h" || model.ByTimeOfDay[1].Time != "01:00" ||
-		model.ByHorizon[1].MAPE != nil || model.ByHorizon[1].AUC != nil || result.Warnings[0].Code != "missing_actuals" {
+		model.ByHorizon[1].MAPE != nil || model.ByHorizon[1].AUC != nil || result.Warnings[1].Code != "missing_actuals" {
 		t.Errorf("got %+v", result)
 	}
 	if err := table.Flush(); err != nil {
@@ -93,6 +93,21 @@ func TestOriginsStayAtMidnightAndTheBetterModelWins(t *testing.T) {
 	if result.Origins != 31 || test.Model != "naive" || test.Loss != "absolute_error" || *test.Statistic > -2 || *test.PValue > 0.01 ||
 		!testkit.Near(test.MeanDifference, result.Models[0].Overall.MAE-result.Models[1].Overall.MAE, 1e-9) {
 		t.Errorf("%d origins, %+v", result.Origins, test)
+	}
+}
+
+func TestOriginsWithinADayFollowTheClock(t *testing.T) {
+	berlin := testkit.Berlin(t)
+	history := hourly(berlin, testkit.Span(t, berlin, "2025-10-01", "2025-10-30"), func(time.Time) float64 { return 1 })
+	plan := newPlan(t, berlin, time.Hour, "2025-10-25", "2025-10-28", baseline.Naive)
+	plan.Horizon = time.Hour
+	// The 26th has 25 hours.
+	for every, want := range map[time.Duration][2]int{12 * time.Hour: {6, 2}, time.Hour: {73, 24}} {
+		plan.Every = every
+		result := testkit.Must(backtest.Run(t.Context(), history, plan, backtest.Observer{}))(t)
+		if got := [2]int{result.Origins, len(result.Models[0].ByTimeOfDay)}; got != want {
+			t.Errorf("every %s: got %v origins and times of day, want %v", every, got, want)
+		}
 	}
 }
 

@@ -67,18 +67,19 @@ func (p Plan) Span() market.Span {
 
 func (p Plan) refitDays(task forecast.Task) int { return cmp.Or(p.RefitDays, task.Spec.RefitDays) }
 
-// origins counts whole days on the market's clock, so that midnight stays midnight when clocks change.
+// origins follow the market's clock where they make a daily pattern, so that
+// midnight stays midnight when clocks change. Hourly and closer ones need no help.
 func (p Plan) origins() []time.Time {
-	var origins []time.Time
+	daily := p.Every > time.Hour && (p.Every%market.Day == 0 || market.Day%p.Every == 0)
 	first, day := p.Region.Local(p.Origins.From), p.Region.DayNumber(p.Origins.From)
-	for n := 0; ; n++ {
-		elapsed := time.Duration(n) * p.Every
+	var origins []time.Time
+	for elapsed := time.Duration(0); ; elapsed += p.Every {
 		origin := first.Add(elapsed)
-		if days := int(elapsed / market.Day); p.Every%market.Day == 0 {
-			origin = p.Region.AddDays(first, days)
-			if first.Equal(p.Region.DayStart(day)) {
-				origin = p.Region.DayStart(day + days)
-			}
+		switch {
+		case daily && elapsed%market.Day == 0 && first.Equal(p.Region.DayStart(day)):
+			origin = p.Region.DayStart(day + int(elapsed/market.Day))
+		case daily:
+			origin = p.Region.AddOnClock(first, elapsed)
 		}
 		if !origin.Before(p.Origins.To) {
 			return origins

@@ -2,6 +2,7 @@ package backtest
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -87,6 +88,13 @@ func (r *run) result(origins int) (Result, error) {
 	}
 	if len(r.Hindsight) > 0 {
 		r.warn(market.Warnf("hindsight", "the models could see the real future of %q, so live forecasts may do worse", r.Hindsight))
+	}
+	stored := r.history.AsOf(r.Origins.To).Keys()
+	for _, name := range r.Hindsight {
+		if !slices.ContainsFunc(r.Tasks, func(task forecast.Task) bool { return slices.Contains(task.Reads(r.Region, stored), name) }) {
+			r.warnings = append(r.warnings, market.Warnf("unused_hindsight",
+				"none of these models reads %s, so its hindsight changed nothing; auto reads it once the region's drivers name it", name))
+		}
 	}
 	result := Result{
 		Region: r.Region.ID, Target: task.Target, Unit: r.Region.Unit(series), Simulated: r.Region.Simulated,

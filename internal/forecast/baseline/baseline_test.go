@@ -43,7 +43,7 @@ func TestByHand(t *testing.T) {
 		fit := testkit.Must(task.Fit(t.Context(), view, nil, nil))(t)
 		result := testkit.Must(task.Predict(t.Context(), testkit.Must(task.Model.Load(fit.Format, fit.State))(t), view, 7*market.Day))(t)
 		got := result.Distributions[testkit.Time(t, region, tc.start).Sub(result.First)/time.Hour].Quantile(tc.level)
-		if !testkit.Near(got, tc.want, 1e-9) || result.Warnings[0].Code != "gaps" {
+		if !testkit.Near(got, tc.want, 1e-9) || result.Warnings[len(result.Warnings)-1].Code != "gaps" {
 			t.Errorf("%s at %s: got %v and %v, want %v", tc.spec.Name, tc.start, got, result.Warnings, tc.want)
 		}
 	}

@@ -26,6 +26,9 @@ var History = &forecast.Spec{
 	New:        func() forecast.Model { return &history{Days: 28} },
 }
 
+// thinSample is the number of days below which the range of a sample covers under three outcomes in four.
+const thinSample = 7
+
 type history struct {
 	noInputs
 	Days int `json:"days"`
@@ -56,6 +59,7 @@ func (h *history) Predict(_ context.Context, question forecast.Question) (foreca
 	distributions := make([]forecast.Distribution, question.Count)
 	// For a time of day that has no value of its own.
 	anyTime := sync.OnceValue(func() forecast.Distribution { return forecast.FromSample(stats.Sorted(known.Values)) })
+	smallest := h.Days
 	for i := range distributions {
 		start := question.Start(i)
 		sample, first := make([]float64, 0, h.Days), known.firstKnownDay(start)
@@ -64,11 +68,16 @@ func (h *history) Predict(_ context.Context, question forecast.Question) (foreca
 				sample = append(sample, value)
 			}
 		}
-		if len(sample) > 0 {
+		if smallest = min(smallest, len(sample)); len(sample) > 0 {
 			distributions[i] = forecast.FromSample(sample)
 		} else {
 			distributions[i] = anyTime()
 		}
 	}
-	return forecast.Prediction{Distributions: distributions}, nil
+	prediction := forecast.Prediction{Distributions: distributions}
+	if smallest < min(h.Days, thinSample) {
+		prediction.Warnings = append(prediction.Warnings, market.Warnf("short_history",
+			"some times of day have only %d of the last %d days, so their quantiles lie too close together", smallest, h.Days))
+	}
+	return prediction, nil
 }
