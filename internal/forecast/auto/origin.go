@@ -56,7 +56,7 @@ func (f *frame) originAt(t time.Time) (origin, bool) {
 	o.threeDays, o.threeDaySwing = f.drift(last(anomalies, 3*market.Day))
 	o.dayMean, o.weekMean = stats.Mean(last(values, market.Day)), stats.Mean(last(values, week*market.Day))
 	o.dayLow, o.dayHigh = extremes(last(values, market.Day))
-	o.lastUsual = f.usual(f.grid.Index(latest.End.Add(-latest.Step)), o.known)
+	o.lastUsual = or(f.usualReading(view, latest), f.usual(f.grid.Index(latest.End.Add(-latest.Step)), o.known))
 	o.restShare = (f.rest(o.time.Add(-6*time.Hour)) + f.rest(o.time.Add(-18*time.Hour))) / 2
 
 	for k, d := range f.Drivers {
@@ -93,6 +93,17 @@ func (f *frame) readFinest(o *origin, prices market.Series) {
 	o.lastHalfHour = stats.Mean(values[count-max(int(30*time.Minute/prices.Step), 1):])
 	o.lastHourLow, o.lastHourHigh = extremes(values)
 	o.lastHourMedian = median(values)
+}
+
+// usualReading returns the week's median at the time and step of a reading. Five-minute
+// prices have a pattern within the half-hour, which is no news about the next one.
+func (f *frame) usualReading(view market.View, reading market.Reading) float64 {
+	var days [week]float64
+	for k := range days {
+		end := view.Region().AddDays(reading.End, -k-1)
+		days[k] = view.Series(market.Price, reading.Step, market.Span{From: end.Add(-reading.Step), To: end}).Values[0]
+	}
+	return f.transform(median(days[:]))
 }
 
 // usual returns the median at the time of day of interval i over the last week known.
