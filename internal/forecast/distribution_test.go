@@ -38,7 +38,7 @@ func TestDistributionByHand(t *testing.T) {
 }
 
 func TestFiguresNeverContradictEachOther(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.CheckProperty(t, func(t *rapid.T) {
 		price := rapid.Map(rapid.IntRange(-30, 30), func(n int) float64 { return float64(n*n*n) / 7 })
 		raw := forecast.FromSample(rapid.SliceOfN(price, 1, 30).Draw(t, "sample"))
 		bounds := market.Bounds{Floor: price.Draw(t, "floor")}

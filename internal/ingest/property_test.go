@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"flag"
 	"math"
 	"slices"
 	"strconv"
@@ -12,22 +11,12 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/testkit"
 )
-
-// checkProperty runs with a fixed seed, unless -rapid.seed gives another.
-func checkProperty(t *testing.T, property func(*rapid.T)) {
-	t.Helper()
-	if flag.Lookup("rapid.seed").Value.String() == "0" {
-		if err := flag.Set("rapid.seed", "1"); err != nil {
-			t.Fatal(err)
-		}
-	}
-	rapid.Check(t, property)
-}
 
 func TestAnyWayOfWritingASeriesReadsBack(t *testing.T) {
 	regions := testRegions(t)
-	checkProperty(t, func(r *rapid.T) {
+	testkit.CheckProperty(t, func(r *rapid.T) {
 		region := rapid.SampledFrom(regions).Draw(r, "region")
 		step := rapid.SampledFrom(market.Steps()).Draw(r, "step")
 		marks := rapid.SampledFrom([]string{"start", "end"}).Draw(r, "marks")
@@ -74,7 +63,7 @@ func TestADamagedFileIsRefusedOrSound(t *testing.T) {
 		"Title\ntime\tprice\tregion\n\t$/MWh\n1/2/24 11:00 PM\t1\tON\n1/3/24\t\"1,000.5\"\tON\n",
 	}
 	pieces := append(strings.Split("0129,;\t\n\r\"/-:.()$e \x00\xff", ""), "", "24:00", "time", "end", "99999999999999999999")
-	checkProperty(t, func(r *rapid.T) {
+	testkit.CheckProperty(t, func(r *rapid.T) {
 		text := rapid.SampledFrom(samples).Draw(r, "sample")
 		for range 5 {
 			at := rapid.IntRange(0, len(text)).Draw(r, "at")

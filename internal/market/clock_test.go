@@ -82,7 +82,7 @@ func TestDurations(t *testing.T) {
 			t.Errorf("%q: got %v", text, err)
 		}
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.CheckProperty(t, func(t *rapid.T) {
 		want := time.Duration(rapid.IntRange(0, 99999).Draw(t, "minutes")) * time.Minute
 		if got, err := market.ParseDuration("step", market.FormatDuration(want)); err != nil || got != want {
 			t.Fatalf("%s came back as %s, %v", want, got, err)
