@@ -105,7 +105,7 @@ func (t Task) Fit(ctx context.Context, view market.View, memo *Memo, progress fu
 	window := t.Model.Windows().Training
 	view = view.Last(window)
 	training := Training{
-		View: view, Series: t.Target.Series(), Inputs: t.Model.Inputs(view.Region(), view.Keys()),
+		View: view, Series: t.Target.Series(),
 		Step: t.Step, Progress: progress, Memo: memo, model: t.Spec.Name,
 	}
 	estimate, err := t.Model.Fit(ctx, training)

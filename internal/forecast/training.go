@@ -12,8 +12,7 @@ import (
 // Training is what a model is fitted on. The view's instant is the fit's cut-off.
 type Training struct {
 	View   market.View
-	Series string   // The target's.
-	Inputs []string // The other series that the model asked for.
+	Series string // The target's.
 	Step   time.Duration
 	// Progress takes the share done, from any goroutine.
 	Progress func(done float64)
