@@ -70,7 +70,7 @@ func (t Task) Cutoff(view market.View, refitDays int) (time.Time, error) {
 	if _, err := t.ChooseStep(view, t.Step); err != nil {
 		return time.Time{}, err
 	}
-	if cutoff := GridCutoff(view.Region(), view.AsOf(), refitDays); t.CheckHistory(view.Rewind(cutoff)) == nil {
+	if cutoff := GridCutoff(view.Region(), view.AsOf(), refitDays); t.suffices(t.stored(view.Rewind(cutoff), t.Step)) {
 		return cutoff, nil
 	}
 	midnight := view.Region().Midnight(view.AsOf())

@@ -89,9 +89,9 @@ func (t Task) ForecastSpan(asOf time.Time, refitDays int) market.Span {
 // Fit is a model's estimate with what is needed to reproduce it.
 type Fit struct {
 	Estimate
-	Format  int
-	Seed    uint64
-	Trained market.Span // From the first value of the target in the training window to the cut-off.
+	Format      int
+	Seed        uint64
+	TrainedFrom time.Time // The first value of the target in the training window.
 }
 
 // Fit estimates the model at the view's instant. progress and memo may be nil.
@@ -116,8 +116,8 @@ func (t Task) Fit(ctx context.Context, view market.View, memo *Memo, progress fu
 		estimate.Diagnostics.Warnings = append(estimate.Diagnostics.Warnings,
 			market.Warnf("unconverged", "the fit of %s stopped before it converged; its diagnostics say more", t.Spec.Name))
 	}
-	trained := market.Span{From: view.Past(training.Series, t.Step, window).Trim().Start, To: view.AsOf()}
-	return Fit{Estimate: estimate, Format: t.Spec.Format, Seed: training.Seed(), Trained: trained}, nil
+	first := view.Past(training.Series, t.Step, window).Trim().Start
+	return Fit{Estimate: estimate, Format: t.Spec.Format, Seed: training.Seed(), TrainedFrom: first}, nil
 }
 
 // Forecast is a distribution for each of a run of intervals.

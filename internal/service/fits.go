@@ -102,7 +102,7 @@ func (s *Service) runFit(ctx context.Context, order fitOrder, progress func(floa
 	digest := sha256.Sum256(fmt.Appendf(nil, "%s %d %s", order.key(), fitted.Format, fitted.State))
 	fit := store.Fit{
 		Line: order.Line, ID: hex.EncodeToString(digest[:idBytes]), Cutoff: order.Cutoff, Params: order.Params, Role: order.Role,
-		Seed: int64(fitted.Seed), TrainedFrom: fitted.Trained.From, ReadFrom: span.From, Revision: region.Revision,
+		Seed: int64(fitted.Seed), TrainedFrom: fitted.TrainedFrom, ReadFrom: span.From, Revision: region.Revision,
 		Format: fitted.Format, Warnings: fitted.Diagnostics.Warnings, Took: time.Since(began), Created: s.Now(),
 	}
 	defer s.cache.drop()

@@ -131,9 +131,11 @@ func (s *Service) candidates(ctx context.Context, c scene, span market.Span) ([]
 	}
 	candidates := make([]candidate, len(fits))
 	for i, fit := range fits {
-		candidates[i].Fit = fit
 		// A fit of an earlier format still answers, while one of this release's is made.
-		if candidates[i].outdated = fit.Format < c.Spec.Format; candidates[i].outdated || i > 0 && fit.Cutoff.Equal(fits[i-1].Cutoff) {
+		candidates[i] = candidate{Fit: fit, outdated: fit.Format < c.Spec.Format}
+		// Only the first fit at a cut-off can answer; the rest are listed for their role.
+		superseded := i > 0 && fit.Cutoff.Equal(fits[i-1].Cutoff)
+		if candidates[i].outdated || superseded {
 			continue
 		}
 		if candidates[i].outdated, err = s.outdated(ctx, c.region, c.Task, fit); err != nil {
