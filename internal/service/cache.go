@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// An entry is about a third of a megabyte on five-minute data.
+	// Four months of five-minute prices and demand take 0.6 MB.
 	cacheSize   = 128
 	listenRetry = time.Second
 )

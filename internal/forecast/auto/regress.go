@@ -33,7 +33,7 @@ func (m *model) regress(ctx context.Context, training forecast.Training) (*regre
 			blocks = append(blocks, [2]int{b, k})
 		}
 	}
-	// A pooled fit costs about as much as four blocks.
+	// A pooled fit has the rows of several blocks, so it counts for more progress.
 	const pooledCost = 4
 	advance := func(cost int64) {
 		training.Progress(float64(done.Add(cost)) / float64(len(blocks)+pooledCost*len(bands)))

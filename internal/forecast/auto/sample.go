@@ -56,7 +56,7 @@ func (f *frame) terms(b band) []string {
 type sample struct{ examples []example }
 
 // collect keeps an interval with a chance that halves with age. That weights the
-// past as the half-life says, for about half the cost of weighting every row.
+// past as the half-life says, with fewer rows to solve for.
 func (m *model) collect(f *frame, band int, span market.Span, seed uint64) *sample {
 	halfLife := float64(m.HalfLifeDays) * float64(market.Day)
 	chance := func(start time.Time) float64 { return math.Exp2(-float64(span.To.Sub(start)) / halfLife) }

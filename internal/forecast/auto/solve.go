@@ -77,7 +77,7 @@ func (r *regressions) solve(ctx context.Context, d design, level float64, centre
 		r.unconverged.Add(1)
 	}
 	for j, change := range result.Coefficients {
-		// Six decimals are far below the estimate's error, and halve the stored fit.
+		// Six decimals are far below the estimate's error, and shorten the stored fit.
 		result.Coefficients[j] = math.Round((centre[j]+change)*1e6) / 1e6
 	}
 	return result.Coefficients, nil

@@ -45,7 +45,7 @@ type iterate struct {
 
 const rowVectors = 12
 
-// A model runs hundreds of regressions, and fresh memory for each would cost a tenth of the time.
+// A model runs hundreds of regressions, which can share their memory.
 var workspaces = sync.Pool{New: func() any { return new([]float64) }}
 
 func newIterate(p problem, workspace *[]float64) *iterate {
