@@ -38,14 +38,44 @@ paths:
         - $ref: "#/components/parameters/regionParam"
         - $ref: "#/components/parameters/horizonParam"
         - $ref: "#/components/parameters/stepParam"
-        - name: quantiles
-          in: query
-          description: Up to 199 levels between 0 and 1. The default is 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
-          explode: false
-          schema: {type: array, items: {type: number, format: double}}
-          example: [0.1, 0.5, 0.9]
+        - $ref: "#/components/parameters/quantilesParam"
         - $ref: "#/components/parameters/thresholdParam"
-        - {name: explain, in: query, description: "Adds `explanation` to the JSON: the members' weights and forecasts, and the main drivers.", schema: {type: boolean}}
+        - $ref: "#/components/parameters/explainParam"
+        - $ref: "#/components/parameters/modelParam"
+        - $ref: "#/components/parameters/asOfParam"
+        - $ref: "#/components/parameters/fitParam"
+        - $ref: "#/components/parameters/fitWaitParam"
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The forecast.
+          headers:
+            Meritcast-Model: {$ref: "#/components/headers/model"}
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Forecast"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/forecast/load:
+    get:
+      operationId: forecastLoad
+      tags: [Forecasts]
+      summary: Forecast the load
+      description: |
+        The region's `demand`, in MW. Fits, waiting and the answer's shape are those of the price forecast.
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - $ref: "#/components/parameters/horizonParam"
+        - $ref: "#/components/parameters/stepParam"
+        - $ref: "#/components/parameters/quantilesParam"
+        - name: threshold
+          in: query
+          description: The load, in MW, that `p_above` refers to. The default is the 99th percentile of the 28 days before `as_of`.
+          schema: {type: number, format: double, x-go-type-skip-optional-pointer: false}
+        - $ref: "#/components/parameters/explainParam"
         - $ref: "#/components/parameters/modelParam"
         - $ref: "#/components/parameters/asOfParam"
         - $ref: "#/components/parameters/fitParam"
@@ -201,7 +231,7 @@ paths:
         a new half hour, or a new hour for hourly data. Each interval is scored against the latest stored price.
       parameters:
         - $ref: "#/components/parameters/anyRegionParam"
-        - {name: target, in: query, description: The default is `price`., schema: {type: string}}
+        - {name: target, in: query, description: "`price`, the default, or `load`.", schema: {type: string}}
         - {name: window, in: query, description: "How far back the origins go, from `1h` to `366d`. The default is `7d`.", schema: {type: string}, example: 7d}
         - {name: from, in: query, description: "The first origin, in place of `window`.", schema: {type: string}}
         - {name: to, in: query, description: "Every origin is before this, at most 366 days after `from`. The default takes in the latest.", schema: {type: string}}
@@ -225,7 +255,7 @@ paths:
       summary: Download the issued forecasts with their outcomes
       parameters:
         - $ref: "#/components/parameters/regionParam"
-        - {name: target, in: query, description: The default is `price`., schema: {type: string}}
+        - {name: target, in: query, description: "`price`, the default, or `load`.", schema: {type: string}}
         - {name: window, in: query, description: "How far back the origins go, from `1h` to `366d`. The default is `7d`.", schema: {type: string}, example: 24h}
         - {name: from, in: query, description: "The first origin, in place of `window`.", schema: {type: string}}
         - {name: to, in: query, description: "Every origin is before this, at most 366 days after `from`. The default takes in the latest.", schema: {type: string}}
@@ -876,6 +906,18 @@ components:
       description: "`5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser."
       schema: {type: string}
       example: 30m
+    quantilesParam:
+      name: quantiles
+      in: query
+      description: Up to 199 levels between 0 and 1. The default is 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
+      explode: false
+      schema: {type: array, items: {type: number, format: double}}
+      example: [0.1, 0.5, 0.9]
+    explainParam:
+      name: explain
+      in: query
+      description: "Adds `explanation` to the JSON: the members' weights and forecasts, and the main drivers."
+      schema: {type: boolean}
     thresholdParam:
       name: threshold
       in: query
@@ -887,7 +929,7 @@ components:
       name: as_of
       in: query
       description: |
-        The origin. The default is the end of the latest stored price. A past time gives what could have been known then.
+        The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
         The first interval is the one that starts at or contains it.
       schema: {type: string}
     fromParam: {name: from, in: query, description: "The start of the range. Without `to`, the range is a day.", schema: {type: string}}
@@ -1072,11 +1114,25 @@ components:
         models: {type: array, items: {$ref: "#/components/schemas/Model"}}
     Model:
       type: object
-      required: [name, targets, needs, steps, max_horizon, min_history, refit, params, summary]
+      description: A model that serves both targets is described for the price, and in `by_target` for each.
+      required: [name, targets, needs, steps, max_horizon, min_history, refit, params, summary, by_target]
       properties:
         name: {type: string}
         summary: {type: string}
         targets: {type: array, items: {type: string}}
+        needs: {type: array, items: {type: string}, description: The series without which it cannot forecast.}
+        steps: {type: array, items: {type: string}}
+        max_horizon: {type: string}
+        min_history: {type: string}
+        refit: {type: string}
+        params: {type: array, items: {$ref: "#/components/schemas/Parameter"}}
+        by_target: {type: array, items: {$ref: "#/components/schemas/ModelForTarget"}}
+    ModelForTarget:
+      type: object
+      required: [target, needs, steps, max_horizon, min_history, refit, params, summary]
+      properties:
+        target: {type: string}
+        summary: {type: string}
         needs: {type: array, items: {type: string}, description: The series without which it cannot forecast.}
         steps: {type: array, items: {type: string}}
         max_horizon: {type: string}
@@ -1102,7 +1158,7 @@ components:
       additionalProperties: false
       properties:
         region: {type: string}
-        target: {type: string, description: The default is `price`.}
+        target: {type: string, description: "`price`, the default, or `load`."}
         model: {type: string, description: The default is `auto`.}
         step: {type: string, description: As for a forecast.}
         as_of: {type: string, description: The cut-off. The default is the end of the latest stored price.}
@@ -1184,7 +1240,7 @@ components:
       description: A backtest has at most 5 million rows (models × origins × intervals).
       properties:
         region: {type: string}
-        target: {type: string, description: The default is `price`.}
+        target: {type: string, description: "`price`, the default, or `load`."}
         models: {type: array, items: {type: string}, description: "The default is `auto`, `naive` and `history`."}
         from: {type: string, description: The first origin; a date means its midnight.}
         to: {type: string, description: The last day with origins.}

@@ -17,17 +17,21 @@ import (
 )
 
 func (s *server) ForecastPrice(w http.ResponseWriter, r *http.Request, p contract.ForecastPriceParams) {
-	serveForecast(s, w, r, p, false, priceBody, priceTable)
+	serveForecast(s, w, r, forecast.Price, p, false, forecastBody, forecastTable)
+}
+
+func (s *server) ForecastLoad(w http.ResponseWriter, r *http.Request, p contract.ForecastLoadParams) {
+	serveForecast(s, w, r, forecast.Load, contract.ForecastPriceParams(p), false, forecastBody, forecastTable)
 }
 
 func (s *server) ForecastSpike(w http.ResponseWriter, r *http.Request, p contract.ForecastSpikeParams) {
-	serveForecast(s, w, r, contract.ForecastPriceParams{
+	serveForecast(s, w, r, forecast.Price, contract.ForecastPriceParams{
 		Region: p.Region, Horizon: p.Horizon, Step: p.Step, Threshold: p.Threshold,
 		Model: p.Model, AsOf: p.AsOf, Fit: p.Fit, Wait: p.Wait, Format: p.Format,
 	}, true, spikeBody, spikeTable)
 }
 
-func serveForecast[T any](s *server, w http.ResponseWriter, r *http.Request, p contract.ForecastPriceParams, regimes bool,
+func serveForecast[T any](s *server, w http.ResponseWriter, r *http.Request, target forecast.Target, p contract.ForecastPriceParams, regimes bool,
 	body func(service.Forecast) T, rows func(service.Forecast) iter.Seq[[]string],
 ) {
 	asCSV, err := wantsCSV(w, r, p.Format)
@@ -36,7 +40,7 @@ func serveForecast[T any](s *server, w http.ResponseWriter, r *http.Request, p c
 		return
 	}
 	f, err := s.service.Forecast(r.Context(), service.ForecastRequest{
-		Subject: service.Subject{Region: p.Region, Target: forecast.Price, Model: p.Model, Step: p.Step, AsOf: p.AsOf},
+		Subject: service.Subject{Region: p.Region, Target: target, Model: p.Model, Step: p.Step, AsOf: p.AsOf},
 		Horizon: p.Horizon, Wait: p.Wait, Fit: p.Fit, Levels: p.Quantiles, Threshold: p.Threshold, Explain: p.Explain, Regimes: regimes && !asCSV,
 	})
 	switch {
@@ -50,17 +54,17 @@ func serveForecast[T any](s *server, w http.ResponseWriter, r *http.Request, p c
 	}
 }
 
-// WriteForecastJSON writes what /v1/forecast/price answers.
+// WriteForecastJSON writes what /v1/forecast/price or /v1/forecast/load answers.
 func WriteForecastJSON(w io.Writer, f service.Forecast) error {
-	return json.NewEncoder(w).Encode(priceBody(f))
+	return json.NewEncoder(w).Encode(forecastBody(f))
 }
 
-// WriteForecastCSV writes what /v1/forecast/price answers with format=csv.
+// WriteForecastCSV writes what /v1/forecast/price or /v1/forecast/load answers with format=csv.
 func WriteForecastCSV(w io.Writer, f service.Forecast) error {
-	return csv.NewWriter(w).WriteAll(slices.Collect(priceTable(f)))
+	return csv.NewWriter(w).WriteAll(slices.Collect(forecastTable(f)))
 }
 
-func priceBody(f service.Forecast) contract.Forecast {
+func forecastBody(f service.Forecast) contract.Forecast {
 	body := contract.Forecast{
 		Region: f.Region.ID, Target: string(f.Target), Unit: f.Region.Unit(f.Target.Series()), Simulated: f.Region.Simulated,
 		AsOf: f.AsOf, Step: market.FormatDuration(f.Step), Threshold: f.Threshold, Warnings: warningsOf(f.Warnings),
@@ -86,7 +90,7 @@ func priceBody(f service.Forecast) contract.Forecast {
 }
 
 func spikeBody(f service.Forecast) contract.SpikeForecast {
-	price := priceBody(f)
+	price := forecastBody(f)
 	body := contract.SpikeForecast{
 		Region: price.Region, Target: price.Target, Unit: price.Unit, Simulated: price.Simulated,
 		AsOf: price.AsOf, Step: price.Step, Threshold: price.Threshold, Warnings: price.Warnings, Model: price.Model,
@@ -104,7 +108,7 @@ func spikeBody(f service.Forecast) contract.SpikeForecast {
 	return body
 }
 
-func priceTable(f service.Forecast) iter.Seq[[]string] {
+func forecastTable(f service.Forecast) iter.Seq[[]string] {
 	header := slices.Concat([]string{"start", "end"}, f.Columns(), []string{"p_negative"})
 	return table(header, len(f.Distributions), func(i int) []string {
 		figures := f.Read(f.Distributions[i])

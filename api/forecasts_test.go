@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/api/client"
+	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/forecast/catalogue"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/testkit"
@@ -46,7 +47,11 @@ func TestForecastDefaultsAndForms(t *testing.T) {
 	expect(t, "old data", codes(r.forecast("model=naive&as_of=2025-02-20T12:00").Warnings), "stale")
 
 	models := get[client.ModelList](r, "/v1/models").Models
-	expect(t, "catalogue", fmt.Sprintln(len(models), models[0].Name, models[0].Refit, models[0].MaxHorizon, string(models[0].Params[0].Default)),
+	entries := 0
+	for _, model := range models {
+		entries += len(model.ByTarget)
+	}
+	expect(t, "catalogue", fmt.Sprintln(entries, models[0].Name, models[0].Refit, models[0].MaxHorizon, string(models[0].Params[0].Default)),
 		fmt.Sprintln(len(catalogue.All()), "auto 7d 7d 1456"))
 }
 
@@ -82,6 +87,9 @@ func TestAPastForecastIsWhatWasKnownThen(t *testing.T) {
 	later := newIdle(t).loadWithRuns("2025-01-04", "2025-01-28").start()
 	var names []string
 	for _, spec := range catalogue.All() {
+		if spec.Target != forecast.Price {
+			continue
+		}
 		names = append(names, spec.Name)
 		latest := later.forecast("explain=true&model=" + spec.Name)
 		expect(t, spec.Name+"'s first warning", latest.Warnings[0].Code, "stale")

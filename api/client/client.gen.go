@@ -245,7 +245,7 @@ type BacktestRequest struct {
 	// Step As for a forecast at the first origin.
 	Step string `json:"step,omitempty"`
 
-	// Target The default is `price`.
+	// Target `price`, the default, or `load`.
 	Target    string   `json:"target,omitempty"`
 	Threshold *float64 `json:"threshold,omitempty"`
 
@@ -608,7 +608,7 @@ type FitRequest struct {
 	// Step As for a forecast.
 	Step string `json:"step,omitempty"`
 
-	// Target The default is `price`.
+	// Target `price`, the default, or `load`.
 	Target string `json:"target,omitempty"`
 }
 
@@ -919,11 +919,12 @@ type Member struct {
 	Weights []float64 `json:"weights"`
 }
 
-// Model defines model for Model.
+// Model A model that serves both targets is described for the price, and in `by_target` for each.
 type Model struct {
-	MaxHorizon string `json:"max_horizon"`
-	MinHistory string `json:"min_history"`
-	Name       string `json:"name"`
+	ByTarget   []ModelForTarget `json:"by_target"`
+	MaxHorizon string           `json:"max_horizon"`
+	MinHistory string           `json:"min_history"`
+	Name       string           `json:"name"`
 
 	// Needs The series without which it cannot forecast.
 	Needs   []string    `json:"needs"`
@@ -944,6 +945,20 @@ type ModelAccuracy struct {
 
 	// Overall Each score is null while `count` is zero.
 	Overall AccuracyScores `json:"overall"`
+}
+
+// ModelForTarget defines model for ModelForTarget.
+type ModelForTarget struct {
+	MaxHorizon string `json:"max_horizon"`
+	MinHistory string `json:"min_history"`
+
+	// Needs The series without which it cannot forecast.
+	Needs   []string    `json:"needs"`
+	Params  []Parameter `json:"params"`
+	Refit   string      `json:"refit"`
+	Steps   []string    `json:"steps"`
+	Summary string      `json:"summary"`
+	Target  string      `json:"target"`
 }
 
 // ModelList defines model for ModelList.
@@ -1808,6 +1823,9 @@ type AtParam = string
 // EndParam defines model for endParam.
 type EndParam = string
 
+// ExplainParam defines model for explainParam.
+type ExplainParam = bool
+
 // FitParam defines model for fitParam.
 type FitParam = string
 
@@ -1834,6 +1852,9 @@ type LimitParam = int
 
 // ModelParam defines model for modelParam.
 type ModelParam = string
+
+// QuantilesParam defines model for quantilesParam.
+type QuantilesParam = []float64
 
 // RegionParam defines model for regionParam.
 type RegionParam = string
@@ -1870,7 +1891,7 @@ type GetAccuracyParams struct {
 	// Region Only this region.
 	Region AnyRegionParam `form:"region,omitempty" json:"region,omitempty"`
 
-	// Target The default is `price`.
+	// Target `price`, the default, or `load`.
 	Target string `form:"target,omitempty" json:"target,omitempty"`
 
 	// Window How far back the origins go, from `1h` to `366d`. The default is `7d`.
@@ -1891,7 +1912,7 @@ type GetIssuedForecastsParams struct {
 	// Region A region's id.
 	Region RegionParam `form:"region" json:"region"`
 
-	// Target The default is `price`.
+	// Target `price`, the default, or `load`.
 	Target string `form:"target,omitempty" json:"target,omitempty"`
 
 	// Window How far back the origins go, from `1h` to `366d`. The default is `7d`.
@@ -2045,6 +2066,43 @@ type ListFlowsParams struct {
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
 
+// ForecastLoadParams defines parameters for ForecastLoad.
+type ForecastLoadParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Horizon From `5m` to `7d`. The default is `24h`.
+	Horizon HorizonParam `form:"horizon,omitempty" json:"horizon,omitempty"`
+
+	// Step `5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser.
+	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
+
+	// Quantiles Up to 199 levels between 0 and 1. The default is 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
+	Quantiles QuantilesParam `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// Threshold The load, in MW, that `p_above` refers to. The default is the 99th percentile of the 28 days before `as_of`.
+	Threshold *float64 `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Explain Adds `explanation` to the JSON: the members' weights and forecasts, and the main drivers.
+	Explain ExplainParam `form:"explain,omitempty" json:"explain,omitempty"`
+
+	// Model A name from `/v1/models`. The default is `auto`.
+	Model ModelParam `form:"model,omitempty" json:"model,omitempty"`
+
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
+	// The first interval is the one that starts at or contains it.
+	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
+
+	// Fit The id of a fit to use in place of the schedule's.
+	Fit FitParam `form:"fit,omitempty" json:"fit,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait FitWaitParam `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
 // ForecastPriceParams defines parameters for ForecastPrice.
 type ForecastPriceParams struct {
 	// Region A region's id.
@@ -2057,18 +2115,18 @@ type ForecastPriceParams struct {
 	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
 
 	// Quantiles Up to 199 levels between 0 and 1. The default is 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
-	Quantiles []float64 `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+	Quantiles QuantilesParam `form:"quantiles,omitempty" json:"quantiles,omitempty"`
 
 	// Threshold The price above which an interval is a spike. The default is the region's.
 	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
 
 	// Explain Adds `explanation` to the JSON: the members' weights and forecasts, and the main drivers.
-	Explain bool `form:"explain,omitempty" json:"explain,omitempty"`
+	Explain ExplainParam `form:"explain,omitempty" json:"explain,omitempty"`
 
 	// Model A name from `/v1/models`. The default is `auto`.
 	Model ModelParam `form:"model,omitempty" json:"model,omitempty"`
 
-	// AsOf The origin. The default is the end of the latest stored price. A past time gives what could have been known then.
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
 	// The first interval is the one that starts at or contains it.
 	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
 
@@ -2099,7 +2157,7 @@ type ForecastSpikeParams struct {
 	// Model A name from `/v1/models`. The default is `auto`.
 	Model ModelParam `form:"model,omitempty" json:"model,omitempty"`
 
-	// AsOf The origin. The default is the end of the latest stored price. A past time gives what could have been known then.
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
 	// The first interval is the one that starts at or contains it.
 	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
 
@@ -3010,6 +3068,13 @@ type ClientInterface interface {
 	// Corresponds with GET /v1/flows (the `ListFlows` operationId).
 	ListFlows(ctx context.Context, params *ListFlowsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ForecastLoad Forecast the load
+	//
+	// The region's `demand`, in MW. Fits, waiting and the answer's shape are those of the price forecast.
+	//
+	// Corresponds with GET /v1/forecast/load (the `ForecastLoad` operationId).
+	ForecastLoad(ctx context.Context, params *ForecastLoadParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ForecastPrice Forecast the price
 	//
 	// All figures of an interval are read from one distribution, within the floor and cap of its date.
@@ -3556,6 +3621,23 @@ func (c *Client) GetFit(ctx context.Context, id string, reqEditors ...RequestEdi
 // Corresponds with GET /v1/flows (the `ListFlows` operationId).
 func (c *Client) ListFlows(ctx context.Context, params *ListFlowsParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewListFlowsRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ForecastLoad Forecast the load
+//
+// The region's `demand`, in MW. Fits, waiting and the answer's shape are those of the price forecast.
+//
+// Corresponds with GET /v1/forecast/load (the `ForecastLoad` operationId).
+func (c *Client) ForecastLoad(ctx context.Context, params *ForecastLoadParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewForecastLoadRequest(c.Server, params)
 	if err != nil {
 		return nil, err
 	}
@@ -5137,6 +5219,144 @@ func NewListFlowsRequest(server string, params *ListFlowsParams) (*http.Request,
 		}
 
 		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewForecastLoadRequest constructs an http.Request for the ForecastLoad method
+func NewForecastLoadRequest(server string, params *ForecastLoadParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/forecast/load"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "horizon", params.Horizon, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "step", params.Step, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Quantiles != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "quantiles", params.Quantiles, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Threshold != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "threshold", *params.Threshold, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "explain", params.Explain, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "model", params.Model, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "fit", params.Fit, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
 			return nil, err
 		} else {
 			for _, qp := range strings.Split(queryFrag, "&") {
@@ -6885,6 +7105,15 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /v1/flows (the `ListFlows` operationId).
 	ListFlowsWithResponse(ctx context.Context, params *ListFlowsParams, reqEditors ...RequestEditorFn) (*ListFlowsResponse, error)
 
+	// ForecastLoadWithResponse Forecast the load
+	//
+	// The region's `demand`, in MW. Fits, waiting and the answer's shape are those of the price forecast.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/forecast/load (the `ForecastLoad` operationId).
+	ForecastLoadWithResponse(ctx context.Context, params *ForecastLoadParams, reqEditors ...RequestEditorFn) (*ForecastLoadResponse, error)
+
 	// ForecastPriceWithResponse Forecast the price
 	//
 	// All figures of an interval are read from one distribution, within the floor and cap of its date.
@@ -8000,6 +8229,62 @@ func (r ListFlowsResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r ListFlowsResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// ForecastLoadResponse200Headers the declared response headers of an HTTP 200 response for ForecastLoad
+type ForecastLoadResponse200Headers struct {
+	MeritcastModel    string
+	MeritcastWarnings string
+}
+
+type ForecastLoadResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Forecast
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *ForecastLoadResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ForecastLoadResponse) GetJSON200() *Forecast {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ForecastLoadResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ForecastLoadResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ForecastLoadResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ForecastLoadResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ForecastLoadResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -9467,6 +9752,21 @@ func (c *ClientWithResponses) ListFlowsWithResponse(ctx context.Context, params 
 	return ParseListFlowsResponse(rsp)
 }
 
+// ForecastLoadWithResponse Forecast the load
+//
+// The region's `demand`, in MW. Fits, waiting and the answer's shape are those of the price forecast.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/forecast/load (the `ForecastLoad` operationId).
+func (c *ClientWithResponses) ForecastLoadWithResponse(ctx context.Context, params *ForecastLoadParams, reqEditors ...RequestEditorFn) (*ForecastLoadResponse, error) {
+	rsp, err := c.ForecastLoad(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseForecastLoadResponse(rsp)
+}
+
 // ForecastPriceWithResponse Forecast the price
 //
 // All figures of an interval are read from one distribution, within the floor and cap of its date.
@@ -10508,6 +10808,62 @@ func ParseListFlowsResponse(rsp *http.Response) (*ListFlowsResponse, error) {
 	switch {
 	case rsp.StatusCode == 200:
 		var headers ListFlowsResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseForecastLoadResponse parses an HTTP response from a ForecastLoadWithResponse call
+func ParseForecastLoadResponse(rsp *http.Response) (*ForecastLoadResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ForecastLoadResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Forecast
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers ForecastLoadResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Model"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Model", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastModel = value
+		}
 		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
 			var value string
 			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {

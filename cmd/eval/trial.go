@@ -14,9 +14,12 @@ import (
 	"github.com/meritcast/meritcast/internal/market"
 )
 
-// trial is a backtest of models on their live schedules.
+// trial is a backtest of models.
 type trial struct {
 	period
+	target    forecast.Target // The default is the price.
+	hindsight []string
+	refitDays int // Zero for each model's live schedule.
 	// models are names, each followed by a space and its parameters if it has any. The default is auto and history.
 	models               []string
 	step, horizon, every time.Duration // Zero for the defaults: a day ahead from each midnight.
@@ -33,7 +36,8 @@ func (t trial) run(ctx context.Context, folder string) (backtest.Result, error) 
 		return backtest.Result{}, err
 	}
 	region := history.Region()
-	plan := backtest.Plan{Region: region, Every: cmp.Or(t.every, market.Day), Horizon: cmp.Or(t.horizon, market.Day)}
+	plan := backtest.Plan{Region: region, Every: cmp.Or(t.every, market.Day), Horizon: cmp.Or(t.horizon, market.Day), Hindsight: t.hindsight, RefitDays: t.refitDays}
+	target := cmp.Or(t.target, forecast.Price)
 	if t.levels == nil {
 		t.levels = standardLevels
 	}
@@ -47,18 +51,18 @@ func (t trial) run(ctx context.Context, folder string) (backtest.Result, error) 
 	if err := cmp.Or(failures[:]...); err != nil {
 		return backtest.Result{}, err
 	}
-	latest, _ := history.AsOf(plan.Origins.From).Latest(market.Price)
+	latest, _ := history.AsOf(plan.Origins.From).Latest(target.Series())
 	for _, model := range t.models {
 		name, params, _ := strings.Cut(model, " ")
-		spec, err := catalogue.Find(name, forecast.Price)
+		spec, err := catalogue.Find(name, target)
 		if err != nil {
 			return backtest.Result{}, err
 		}
-		task, err := forecast.NewTask(spec, forecast.Price, cmp.Or(t.step, max(forecast.DefaultStep, latest.Step)), []byte(params))
+		task, err := forecast.NewTask(spec, target, cmp.Or(t.step, max(forecast.DefaultStep, latest.Step)), []byte(params))
 		if err != nil {
 			return backtest.Result{}, err
 		}
-		if model == "auto" && !t.dayAhead {
+		if model == "auto" && target == forecast.Price && !t.dayAhead {
 			task.Model = sharedFits{Model: task.Model, scope: fmt.Sprint(t.region, t.since, t.files)}
 		}
 		plan.Tasks = append(plan.Tasks, task)

@@ -28,7 +28,7 @@ func backtestCommand() *cobra.Command {
 		Example: "  meritcast backtest QLD1 --from 2024-05-01 --to 2025-04-30",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			request.Region, request.Horizon, request.Step = shared.region, shared.horizon, shared.step
-			request.Levels, request.Threshold = shared.levels, shared.threshold
+			request.Target, request.Levels, request.Threshold = forecast.Target(shared.target), shared.levels, shared.threshold
 			return runOnce(cmd, func(svc *service.Service) error {
 				var result backtest.Result
 				bar := newProgress(cmd, "backtesting")
@@ -82,8 +82,8 @@ func writeWhole(path string, write func(io.Writer) error) error {
 }
 
 func printBacktest(out io.Writer, result backtest.Result) error {
-	fmt.Fprintf(out, "%s price in %s: %d origins from %s, %s ahead at step %s; %d of %d outcomes above %s\n\n",
-		title(result.Region, result.Simulated), result.Unit, result.Origins, result.From.Format(time.DateOnly), result.Horizon, result.Step,
+	fmt.Fprintf(out, "%s %s in %s: %d origins from %s, %s ahead at step %s; %d of %d outcomes above %s\n\n",
+		title(result.Region, result.Simulated), result.Target, result.Unit, result.Origins, result.From.Format(time.DateOnly), result.Horizon, result.Step,
 		result.Models[0].Overall.Spikes, result.Models[0].Overall.Count, forecast.FormatNumber(result.Threshold))
 	scores := [][]string{{"model", "pinball", "MAE", "vs naive", "RMSE", "bias", "sMAPE", "Brier", "AUC"}}
 	coverage := [][]string{{"coverage"}}

@@ -20,11 +20,11 @@ func forecastCommand() *cobra.Command {
 	)
 	command := &cobra.Command{
 		Use:     "forecast REGION",
-		Short:   "Print a price forecast, fitting the model first if need be",
+		Short:   "Print a forecast of price or load, fitting the model first if need be",
 		Example: "  meritcast forecast QLD1 --horizon 6h --quantiles 0.1,0.9",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			request.Region, request.Horizon, request.Step = shared.region, shared.horizon, shared.step
-			request.Levels, request.Threshold = shared.levels, shared.threshold
+			request.Target, request.Levels, request.Threshold = forecast.Target(shared.target), shared.levels, shared.threshold
 			if request.Explain && shared.format == "csv" {
 				return errors.New("--explain does not fit in a CSV; use --format table or json")
 			}
@@ -49,15 +49,15 @@ func forecastCommand() *cobra.Command {
 	}
 	shared.register(command, "table", "csv", "json")
 	command.Flags().StringVar(&request.Model, "model", "", "the model (default auto)")
-	command.Flags().StringVar(&request.AsOf, "as-of", "", "the origin (default the end of the latest stored price)")
+	command.Flags().StringVar(&request.AsOf, "as-of", "", "the origin (default the end of the latest stored value)")
 	command.Flags().StringVar(&request.Fit, "fit", "", "the id of a fit to use in place of the schedule's")
 	command.Flags().BoolVar(&request.Explain, "explain", false, "add the members' weights and the main drivers")
 	return command
 }
 
 func printForecast(out io.Writer, f service.Forecast) error {
-	fmt.Fprintf(out, "%s price in %s as of %s, model %s trained to %s\n\n",
-		title(f.Region.ID, f.Region.Simulated), f.Region.Unit(f.Target.Series()), f.Region.Stamp(f.AsOf), f.Model, f.TrainedTo.Format(tableTime))
+	fmt.Fprintf(out, "%s %s in %s as of %s, model %s trained to %s\n\n",
+		title(f.Region.ID, f.Region.Simulated), f.Target, f.Region.Unit(f.Target.Series()), f.Region.Stamp(f.AsOf), f.Model, f.TrainedTo.Format(tableTime))
 	header := f.Columns()
 	header[len(header)-1] = "above " + forecast.FormatNumber(f.Threshold)
 	rows := [][]string{append(append([]string{"start"}, header...), "negative")}
@@ -68,8 +68,8 @@ func printForecast(out io.Writer, f service.Forecast) error {
 	for i, distribution := range f.Distributions {
 		figures := f.Read(distribution)
 		row := []string{f.Start(i).Format(layout)}
-		for _, price := range append([]float64{figures.Mean, figures.Median}, figures.Quantiles...) {
-			row = append(row, fmt.Sprintf("%.2f", price))
+		for _, value := range append([]float64{figures.Mean, figures.Median}, figures.Quantiles...) {
+			row = append(row, fmt.Sprintf("%.2f", value))
 		}
 		rows = append(rows, append(row, percent(figures.Above), percent(figures.Negative)))
 	}

@@ -18,7 +18,7 @@ func (t Task) searchWindow() time.Duration {
 }
 
 // HowToImport ends a message about missing history.
-const HowToImport = "import more with `meritcast import FILES` or POST /v1/imports, from AEMO's monthly PRICE_AND_DEMAND files or a table of times and prices"
+const HowToImport = "import more with `meritcast import FILES` or POST /v1/imports, from AEMO's monthly PRICE_AND_DEMAND files or a table of times with prices or demand"
 
 // LacksData reports whether err says that the history is too short, or too coarse for the step.
 func LacksData(err error) bool {

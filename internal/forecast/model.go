@@ -12,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -22,17 +21,25 @@ import (
 // Target is the quantity forecast.
 type Target string
 
-// Price is the spot price.
-const Price Target = "price"
+// The targets.
+const (
+	Price Target = "price" // The spot price.
+	Load  Target = "load"  // The region's demand.
+)
 
 // Series returns the name of the stored series that holds the target.
-func (t Target) Series() string { return string(t) }
+func (t Target) Series() string {
+	if t == Load {
+		return market.Demand
+	}
+	return string(t)
+}
 
-// Spec is a model's entry in the catalogue.
+// Spec is a model's entry in the catalogue. A name that serves both targets has an entry for each.
 type Spec struct {
 	Name       string
 	Summary    string
-	Targets    []Target
+	Target     Target
 	Needs      []string // The series without which it cannot forecast.
 	Steps      []time.Duration
 	MaxHorizon time.Duration
@@ -187,9 +194,6 @@ func (s *Spec) listParams() string {
 	}
 	return s.Name + " takes " + strings.Join(names, ", ")
 }
-
-// Serves reports whether the model forecasts target.
-func (s *Spec) Serves(target Target) bool { return slices.Contains(s.Targets, target) }
 
 // CheckRange refuses a whole-number parameter outside [least, most].
 func CheckRange(name string, value, least, most int) error {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
 // MaxLevels is the most quantile levels in one request: every half percent.
@@ -35,6 +36,15 @@ func NewReadout(region *market.Region, levels []float64, threshold *float64) (Re
 	}
 	readout := Readout{Levels: slices.Compact(slices.Sorted(slices.Values(levels))), Threshold: *threshold}
 	return readout, market.CheckMagnitude("threshold", *threshold)
+}
+
+// UsualThreshold returns the threshold for a request that gives none: the region's
+// spike threshold, or for load the 99th percentile of the last 28 days.
+func (t Task) UsualThreshold(view market.View) float64 {
+	if t.Target == Price {
+		return *view.Region().SpikeThreshold
+	}
+	return RoundValue(stats.Quantile(stats.Sorted(view.Past(t.Target.Series(), t.Step, Recent).Values), 0.99))
 }
 
 // Figures are what users see of one distribution.

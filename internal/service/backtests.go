@@ -144,6 +144,9 @@ func (s *Service) planTasks(ctx context.Context, request BacktestRequest) (backt
 		if _, err := first.Cutoff(first.view, cmp.Or(plan.RefitDays, spec.RefitDays)); err != nil {
 			return backtest.Plan{}, err
 		}
+		if request.Threshold == nil {
+			plan.Readout.Threshold = first.UsualThreshold(first.view)
+		}
 		plan.Tasks, subject.Step = append(plan.Tasks, first.Task), market.FormatDuration(first.Step)
 	}
 	return plan, nil

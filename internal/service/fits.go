@@ -138,7 +138,7 @@ func (s *Service) Fits(ctx context.Context, filter FitFilter) ([]Fit, error) {
 			return nil, err
 		}
 	}
-	if _, err := catalogue.Find(line.Model, cmp.Or(forecast.Target(line.Target), forecast.Price)); err != nil {
+	if _, err := catalogue.Find(line.Model, cmp.Or(forecast.Target(line.Target), catalogue.FirstTarget(line.Model))); err != nil {
 		return nil, err
 	}
 	records, err := s.store.Fits(ctx, line, limit)

@@ -76,6 +76,9 @@ func (s *Service) Forecast(ctx context.Context, request ForecastRequest) (Foreca
 	if warning, ok := s.staleness(a.scene, request.AsOf == ""); ok {
 		a.warnings = append(a.warnings, warning)
 	}
+	if request.Threshold == nil {
+		readout.Threshold = a.UsualThreshold(a.view)
+	}
 	a.Explain = request.Explain
 	result, err := s.answer(ctx, a, horizon, readout)
 	if err == nil && request.Regimes && result.Days == nil {

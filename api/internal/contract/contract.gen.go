@@ -242,7 +242,7 @@ type BacktestRequest struct {
 	// Step As for a forecast at the first origin.
 	Step string `json:"step,omitempty"`
 
-	// Target The default is `price`.
+	// Target `price`, the default, or `load`.
 	Target    string   `json:"target,omitempty"`
 	Threshold *float64 `json:"threshold,omitempty"`
 
@@ -605,7 +605,7 @@ type FitRequest struct {
 	// Step As for a forecast.
 	Step string `json:"step,omitempty"`
 
-	// Target The default is `price`.
+	// Target `price`, the default, or `load`.
 	Target string `json:"target,omitempty"`
 }
 
@@ -916,11 +916,12 @@ type Member struct {
 	Weights []float64 `json:"weights"`
 }
 
-// Model defines model for Model.
+// Model A model that serves both targets is described for the price, and in `by_target` for each.
 type Model struct {
-	MaxHorizon string `json:"max_horizon"`
-	MinHistory string `json:"min_history"`
-	Name       string `json:"name"`
+	ByTarget   []ModelForTarget `json:"by_target"`
+	MaxHorizon string           `json:"max_horizon"`
+	MinHistory string           `json:"min_history"`
+	Name       string           `json:"name"`
 
 	// Needs The series without which it cannot forecast.
 	Needs   []string    `json:"needs"`
@@ -941,6 +942,20 @@ type ModelAccuracy struct {
 
 	// Overall Each score is null while `count` is zero.
 	Overall AccuracyScores `json:"overall"`
+}
+
+// ModelForTarget defines model for ModelForTarget.
+type ModelForTarget struct {
+	MaxHorizon string `json:"max_horizon"`
+	MinHistory string `json:"min_history"`
+
+	// Needs The series without which it cannot forecast.
+	Needs   []string    `json:"needs"`
+	Params  []Parameter `json:"params"`
+	Refit   string      `json:"refit"`
+	Steps   []string    `json:"steps"`
+	Summary string      `json:"summary"`
+	Target  string      `json:"target"`
 }
 
 // ModelList defines model for ModelList.
@@ -1805,6 +1820,9 @@ type AtParam = string
 // EndParam defines model for endParam.
 type EndParam = string
 
+// ExplainParam defines model for explainParam.
+type ExplainParam = bool
+
 // FitParam defines model for fitParam.
 type FitParam = string
 
@@ -1831,6 +1849,9 @@ type LimitParam = int
 
 // ModelParam defines model for modelParam.
 type ModelParam = string
+
+// QuantilesParam defines model for quantilesParam.
+type QuantilesParam = []float64
 
 // RegionParam defines model for regionParam.
 type RegionParam = string
@@ -1867,7 +1888,7 @@ type GetAccuracyParams struct {
 	// Region Only this region.
 	Region AnyRegionParam `form:"region,omitempty" json:"region,omitempty"`
 
-	// Target The default is `price`.
+	// Target `price`, the default, or `load`.
 	Target string `form:"target,omitempty" json:"target,omitempty"`
 
 	// Window How far back the origins go, from `1h` to `366d`. The default is `7d`.
@@ -1888,7 +1909,7 @@ type GetIssuedForecastsParams struct {
 	// Region A region's id.
 	Region RegionParam `form:"region" json:"region"`
 
-	// Target The default is `price`.
+	// Target `price`, the default, or `load`.
 	Target string `form:"target,omitempty" json:"target,omitempty"`
 
 	// Window How far back the origins go, from `1h` to `366d`. The default is `7d`.
@@ -2042,6 +2063,43 @@ type ListFlowsParams struct {
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
 
+// ForecastLoadParams defines parameters for ForecastLoad.
+type ForecastLoadParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Horizon From `5m` to `7d`. The default is `24h`.
+	Horizon HorizonParam `form:"horizon,omitempty" json:"horizon,omitempty"`
+
+	// Step `5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser.
+	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
+
+	// Quantiles Up to 199 levels between 0 and 1. The default is 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
+	Quantiles QuantilesParam `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// Threshold The load, in MW, that `p_above` refers to. The default is the 99th percentile of the 28 days before `as_of`.
+	Threshold *float64 `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Explain Adds `explanation` to the JSON: the members' weights and forecasts, and the main drivers.
+	Explain ExplainParam `form:"explain,omitempty" json:"explain,omitempty"`
+
+	// Model A name from `/v1/models`. The default is `auto`.
+	Model ModelParam `form:"model,omitempty" json:"model,omitempty"`
+
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
+	// The first interval is the one that starts at or contains it.
+	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
+
+	// Fit The id of a fit to use in place of the schedule's.
+	Fit FitParam `form:"fit,omitempty" json:"fit,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait FitWaitParam `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
 // ForecastPriceParams defines parameters for ForecastPrice.
 type ForecastPriceParams struct {
 	// Region A region's id.
@@ -2054,18 +2112,18 @@ type ForecastPriceParams struct {
 	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
 
 	// Quantiles Up to 199 levels between 0 and 1. The default is 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
-	Quantiles []float64 `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+	Quantiles QuantilesParam `form:"quantiles,omitempty" json:"quantiles,omitempty"`
 
 	// Threshold The price above which an interval is a spike. The default is the region's.
 	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
 
 	// Explain Adds `explanation` to the JSON: the members' weights and forecasts, and the main drivers.
-	Explain bool `form:"explain,omitempty" json:"explain,omitempty"`
+	Explain ExplainParam `form:"explain,omitempty" json:"explain,omitempty"`
 
 	// Model A name from `/v1/models`. The default is `auto`.
 	Model ModelParam `form:"model,omitempty" json:"model,omitempty"`
 
-	// AsOf The origin. The default is the end of the latest stored price. A past time gives what could have been known then.
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
 	// The first interval is the one that starts at or contains it.
 	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
 
@@ -2096,7 +2154,7 @@ type ForecastSpikeParams struct {
 	// Model A name from `/v1/models`. The default is `auto`.
 	Model ModelParam `form:"model,omitempty" json:"model,omitempty"`
 
-	// AsOf The origin. The default is the end of the latest stored price. A past time gives what could have been known then.
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
 	// The first interval is the one that starts at or contains it.
 	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
 
@@ -2856,6 +2914,9 @@ type ServerInterface interface {
 	// ListFlows Read interconnector flows, limits and losses
 	// (GET /v1/flows)
 	ListFlows(w http.ResponseWriter, r *http.Request, params ListFlowsParams)
+	// ForecastLoad Forecast the load
+	// (GET /v1/forecast/load)
+	ForecastLoad(w http.ResponseWriter, r *http.Request, params ForecastLoadParams)
 	// ForecastPrice Forecast the price
 	// (GET /v1/forecast/price)
 	ForecastPrice(w http.ResponseWriter, r *http.Request, params ForecastPriceParams)
@@ -3041,6 +3102,12 @@ func (_ Unimplemented) GetFit(w http.ResponseWriter, r *http.Request, id string)
 // ListFlows Read interconnector flows, limits and losses
 // (GET /v1/flows)
 func (_ Unimplemented) ListFlows(w http.ResponseWriter, r *http.Request, params ListFlowsParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// ForecastLoad Forecast the load
+// (GET /v1/forecast/load)
+func (_ Unimplemented) ForecastLoad(w http.ResponseWriter, r *http.Request, params ForecastLoadParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -4198,6 +4265,169 @@ func (siw *ServerInterfaceWrapper) ListFlows(w http.ResponseWriter, r *http.Requ
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.ListFlows(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// ForecastLoad operation middleware
+func (siw *ServerInterfaceWrapper) ForecastLoad(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ForecastLoadParams
+
+	// ------------- Required query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, true, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "horizon" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "horizon", r.URL.Query(), &params.Horizon, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "horizon"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "horizon", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "step" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "step", r.URL.Query(), &params.Step, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "step"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "step", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "quantiles" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, false, "quantiles", r.URL.Query(), &params.Quantiles, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "quantiles"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "quantiles", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "threshold" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "threshold", r.URL.Query(), &params.Threshold, runtime.BindQueryParameterOptions{Type: "number", Format: "double"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "threshold"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "threshold", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "explain" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "explain", r.URL.Query(), &params.Explain, runtime.BindQueryParameterOptions{Type: "boolean", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "explain"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "explain", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "model" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "model", r.URL.Query(), &params.Model, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "model"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "model", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "as_of" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "as_of", r.URL.Query(), &params.AsOf, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "as_of"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "as_of", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "fit" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "fit", r.URL.Query(), &params.Fit, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "fit"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "fit", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ForecastLoad(w, r, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -5737,6 +5967,9 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/v1/forecast/price", wrapper.ForecastPrice)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/forecast/load", wrapper.ForecastLoad)
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/v1/forecast/spike", wrapper.ForecastSpike)

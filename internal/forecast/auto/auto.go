@@ -26,7 +26,7 @@ const (
 var Price = &forecast.Spec{
 	Name:       "auto",
 	Summary:    "Quantile regressions, neural networks, boosted trees, lear and the operator's forecast, weighted by their recent losses, with a tail that reaches the price cap and running calibration.",
-	Targets:    []forecast.Target{forecast.Price},
+	Target:     forecast.Price,
 	Needs:      []string{market.Price},
 	Steps:      market.Steps(),
 	MaxHorizon: forecast.MaxHorizon,

@@ -13,7 +13,7 @@ import (
 var Trees = &forecast.Spec{
 	Name:       "trees",
 	Summary:    "Histogram gradient boosting: trees for each quantile with the pinball loss, and for spikes with the logistic loss.",
-	Targets:    []forecast.Target{forecast.Price},
+	Target:     forecast.Price,
 	Needs:      []string{market.Price},
 	Steps:      market.Steps(),
 	MaxHorizon: forecast.MaxHorizon,

@@ -81,8 +81,8 @@ type run struct {
 func newRun(history *market.History, plan Plan, observer Observer) (*run, error) {
 	r := &run{Plan: plan, history: history, observer: observer, warnings: []market.Warning{}}
 	tasks := plan.Tasks
-	if r.naive = slices.IndexFunc(tasks, func(task forecast.Task) bool { return task.Spec == baseline.Naive }); r.naive < 0 {
-		naive, err := forecast.NewTask(baseline.Naive, tasks[0].Target, tasks[0].Step, nil)
+	if r.naive = slices.IndexFunc(tasks, func(task forecast.Task) bool { return task.Spec.Name == baseline.Naive.Name }); r.naive < 0 {
+		naive, err := forecast.NewTask(baseline.NaiveFor(tasks[0].Target), tasks[0].Target, tasks[0].Step, nil)
 		if err != nil {
 			return nil, err
 		}

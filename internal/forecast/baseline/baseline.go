@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/forecast/load"
 	"github.com/meritcast/meritcast/internal/market"
 )
 
@@ -19,19 +20,24 @@ type noInputs struct{}
 
 func (noInputs) Inputs(*market.Region, []market.Key) []string { return nil }
 
-// past is the known history of a question's target.
+// past is the known history of a target.
 type past struct {
 	market.Series
-	region *market.Region
+	region   *market.Region
+	warnings []market.Warning
 }
 
-func pastOf(question forecast.Question, length time.Duration) (past, error) {
-	series := question.View.Past(question.Series, question.Step, length).Trim()
-	if len(series.Values) == 0 {
-		return past{}, market.Errorf(market.InsufficientData, "%s has no recent %s at step %s; %s",
-			question.View.Region().ID, question.Series, market.FormatDuration(question.Step), forecast.HowToImport)
+func pastOf(view market.View, series string, step, length time.Duration) (past, error) {
+	if series == market.Demand {
+		demand, err := load.PastDemand(view, step, length)
+		return past{Series: demand.Trim(), region: view.Region(), warnings: demand.Warnings(demand.Start)}, err
 	}
-	return past{Series: series, region: question.View.Region()}, nil
+	known := view.Past(series, step, length).Trim()
+	if len(known.Values) == 0 {
+		return past{}, market.Errorf(market.InsufficientData, "%s has no recent %s at step %s; %s",
+			view.Region().ID, series, market.FormatDuration(step), forecast.HowToImport)
+	}
+	return past{Series: known, region: view.Region()}, nil
 }
 
 // daysBefore returns the value at the same time of day so many days before t.

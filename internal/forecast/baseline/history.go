@@ -11,19 +11,28 @@ import (
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
-// History is the model that takes recent values at the same time of day as its distribution.
-var History = &forecast.Spec{
-	Name:       "history",
-	Summary:    "Sample quantiles of the same time of day over the last 28 days. It answers while another model's fit is running.",
-	Targets:    []forecast.Target{forecast.Price},
-	Needs:      []string{market.Price},
-	Steps:      market.Steps(),
-	MaxHorizon: forecast.MaxHorizon,
-	RefitDays:  28,
-	Params:     []forecast.Param{{Name: "days", Type: "integer", Description: "Days in the sample, 2 to 365."}},
-	Instant:    true,
-	Format:     1,
-	New:        func() forecast.Model { return &history{Days: 28} },
+// History and LoadHistory take recent values at the same time of day as their distribution.
+var (
+	History     = historySpec(forecast.Price)
+	LoadHistory = historySpec(forecast.Load)
+)
+
+const historyFormat = 1
+
+func historySpec(target forecast.Target) *forecast.Spec {
+	return &forecast.Spec{
+		Name:       "history",
+		Summary:    "Sample quantiles of the same time of day over the last 28 days. It answers while another model's fit is running.",
+		Target:     target,
+		Needs:      []string{target.Series()},
+		Steps:      market.Steps(),
+		MaxHorizon: forecast.MaxHorizon,
+		RefitDays:  28,
+		Params:     []forecast.Param{{Name: "days", Type: "integer", Description: "Days in the sample, 2 to 365."}},
+		Instant:    true,
+		Format:     historyFormat,
+		New:        func() forecast.Model { return &history{Days: 28} },
+	}
 }
 
 // thinSample is the number of days below which the range of a sample covers under three outcomes in four.
@@ -48,11 +57,11 @@ func (h *history) Fit(_ context.Context, training forecast.Training) (forecast.E
 }
 
 func (h *history) Load(format int, state []byte) (forecast.Predictor, error) {
-	return h, forecast.DecodeState(format, History.Format, state, &struct{}{})
+	return h, forecast.DecodeState(format, historyFormat, state, &struct{}{})
 }
 
 func (h *history) Predict(_ context.Context, question forecast.Question) (forecast.Prediction, error) {
-	known, err := pastOf(question, h.Windows().Lookback)
+	known, err := pastOf(question.View, question.Series, question.Step, h.Windows().Lookback)
 	if err != nil {
 		return forecast.Prediction{}, err
 	}
@@ -74,7 +83,7 @@ func (h *history) Predict(_ context.Context, question forecast.Question) (foreca
 			distributions[i] = anyTime()
 		}
 	}
-	prediction := forecast.Prediction{Distributions: distributions}
+	prediction := forecast.Prediction{Distributions: distributions, Warnings: known.warnings}
 	if smallest < min(h.Days, thinSample) {
 		prediction.Warnings = append(prediction.Warnings, market.Warnf("short_history",
 			"some times of day have only %d of the last %d days, so their quantiles lie too close together", smallest, h.Days))

@@ -15,20 +15,32 @@ import (
 	"github.com/meritcast/meritcast/internal/market"
 )
 
-// All returns every model, the default first.
+// All returns every model, each target's default first.
 func All() []*forecast.Spec {
 	return []*forecast.Spec{
 		auto.Price, baseline.Naive, baseline.History, auto.Trees, lear.Spec,
 		linear.ARIMA, linear.DynamicRegression, linear.TransferFunction,
 		nonlinear.MARS, nonlinear.MLP, regime.Switching, operator.Predispatch,
+
+		baseline.LoadNaive, baseline.LoadHistory,
 	}
+}
+
+// FirstTarget returns what the model of that name forecasts: the price, unless it serves only load.
+func FirstTarget(name string) forecast.Target {
+	for _, spec := range All() {
+		if strings.EqualFold(spec.Name, name) {
+			return spec.Target
+		}
+	}
+	return forecast.Price
 }
 
 // Find returns the model of that name for target. An empty name gives the default.
 func Find(name string, target forecast.Target) (*forecast.Spec, error) {
 	var known []string
 	for _, spec := range All() {
-		if !spec.Serves(target) {
+		if spec.Target != target {
 			continue
 		}
 		if name == "" || strings.EqualFold(spec.Name, name) {

@@ -38,13 +38,13 @@ func TestContract(t *testing.T) {
 			"explains itself":                     explainsItself,
 			"ignores the future":                  ignoresTheFuture,
 			"agrees with its backtest":            agreesWithItsBacktest,
-			"copes with awkward prices":           copesWithAwkwardPrices,
+			"copes with awkward values":           copesWithAwkwardValues,
 			"copes with changing clocks":          copesWithChangingClocks,
 			"fits alike on any number of cores":   fitsAlikeOnAnyNumberOfCores,
 			"refuses a fit from a later release":  refusesALaterFormat,
 			"stops when cancelled unless instant": stopsWhenCancelled,
 		} {
-			t.Run(spec.Name+"/"+name, func(t *testing.T) {
+			t.Run(string(spec.Target)+"/"+spec.Name+"/"+name, func(t *testing.T) {
 				// One check sets the number of cores, so it runs alone.
 				if !strings.Contains(name, "cores") {
 					t.Parallel()
@@ -56,7 +56,7 @@ func TestContract(t *testing.T) {
 }
 
 func newTask(t *testing.T, spec *forecast.Spec, step time.Duration) forecast.Task {
-	return testkit.Must(forecast.NewTask(spec, spec.Targets[0], step, nil))(t)
+	return testkit.Must(forecast.NewTask(spec, spec.Target, step, nil))(t)
 }
 
 // shortest returns a span with just over the model's minimum history.
@@ -158,7 +158,7 @@ func ignoresTheFuture(t *testing.T, spec *forecast.Spec) {
 	want := live(t, task, historyFor(spec, north.Region, north.Batches(past)), past.To, market.Day)
 
 	absurd := north.Batches(past)
-	for _, name := range []string{market.Price, market.Demand} {
+	for _, name := range []string{market.Price, market.Demand, market.Temperature} {
 		absurd = append(absurd, testkit.Batch(north.Region, name, simulate.Step, future, func(time.Time) float64 { return 15000 }))
 	}
 	late := testkit.Batch(north.Region, "wind", time.Hour, testkit.Span(t, north.Region, "2025-02-23", "2025-02-28"), func(time.Time) float64 { return 1 })
@@ -231,13 +231,19 @@ func agreesWithItsBacktest(t *testing.T, spec *forecast.Spec) {
 	}
 }
 
-func copesWithAwkwardPrices(t *testing.T, spec *forecast.Spec) {
-	noise := func(start time.Time) float64 { return stats.Uniform(1, uint64(start.Unix())) }
-	unless := func(missing bool, price float64) float64 {
-		if missing {
-			return math.NaN()
-		}
-		return price
+func noise(start time.Time) float64 { return stats.Uniform(1, uint64(start.Unix())) }
+
+func unless(missing bool, value float64) float64 {
+	if missing {
+		return math.NaN()
+	}
+	return value
+}
+
+func copesWithAwkwardValues(t *testing.T, spec *forecast.Spec) {
+	if spec.Target == forecast.Load {
+		copesWithAwkwardLoad(t, spec)
+		return
 	}
 	for _, region := range []*market.Region{north.Region, testkit.Berlin(t)} {
 		span := shortest(t, spec, region, "2025-02-10T12:00")
@@ -269,7 +275,51 @@ func copesWithAwkwardPrices(t *testing.T, spec *forecast.Spec) {
 	}
 }
 
-// Prices peak at 18:00 on the clock, on days of 23, 24 and 25 hours alike.
+func copesWithAwkwardLoad(t *testing.T, spec *forecast.Spec) {
+	span := shortest(t, spec, north.Region, "2025-02-10T12:00")
+	span.From = span.From.Add(-3 * market.Day)
+	usual := func(s time.Time) float64 { return 5000 + 800*math.Cos(float64(s.Hour()-18)*math.Pi/12) + 40*noise(s) }
+	lately := func(s time.Time, hours float64) bool { return span.To.Sub(s).Hours() <= hours }
+	same := func(value float64) func(time.Time) float64 { return func(time.Time) float64 { return value } }
+	solar := func(s time.Time) float64 { return usual(s) - 4700 }
+	for name, tc := range map[string]struct {
+		truth     func(time.Time) float64
+		faulty    func(time.Time) bool // Where the meter shows reading.
+		reading   float64
+		tolerance float64
+	}{
+		"constant":       {truth: same(42), tolerance: 0.1},
+		"zero":           {truth: same(0), tolerance: 0.01},
+		"below zero":     {truth: solar, tolerance: 120},
+		"gaps":           {usual, func(s time.Time) bool { return noise(s.Add(time.Minute)) < 0.02 || lately(s, 30) && !lately(s, 20) }, math.NaN(), 120},
+		"a stuck meter":  {usual, func(s time.Time) bool { return lately(s, 40) && !lately(s, 10) }, 5000, 120},
+		"a last dropout": {usual, func(s time.Time) bool { return lately(s, 1) }, 0, 120},
+	} {
+		t.Run(name, func(t *testing.T) {
+			history := market.HistoryOf(north.Region, []market.Batch{
+				testkit.Batch(north.Region, market.Demand, time.Hour, span, func(s time.Time) float64 {
+					if tc.faulty != nil && tc.faulty(s) {
+						return tc.reading
+					}
+					return tc.truth(s)
+				}),
+				testkit.Batch(north.Region, market.Temperature, time.Hour, span, func(s time.Time) float64 {
+					if s.Hour() == 11 && s.Day()%2 == 0 {
+						return -9999
+					}
+					return 22 + 4*noise(s.Add(time.Second))
+				}),
+			})
+			for i, f := range live(t, newTask(t, spec, time.Hour), history, span.To, 2*market.Day) {
+				if want := tc.truth(span.To.Add(time.Duration(i) * time.Hour)); !testkit.Near(f.Median, want, tc.tolerance) {
+					t.Fatalf("interval %d: the median is %v, and the load %v", i, f.Median, want)
+				}
+			}
+		})
+	}
+}
+
+// Values peak at 18:00 on the clock, on days of 23, 24 and 25 hours alike.
 func copesWithChangingClocks(t *testing.T, spec *forecast.Spec) {
 	berlin := testkit.Berlin(t)
 	for _, end := range []string{"2025-03-30", "2025-04-01", "2025-10-26"} {
@@ -280,7 +330,7 @@ func copesWithChangingClocks(t *testing.T, spec *forecast.Spec) {
 			}
 			return 50 + stats.Uniform(2, uint64(start.Unix()))
 		}
-		history := historyFor(spec, berlin, []market.Batch{testkit.Batch(berlin, market.Price, time.Hour, span, price)})
+		history := historyFor(spec, berlin, []market.Batch{testkit.Batch(berlin, spec.Target.Series(), time.Hour, span, price)})
 		for i, f := range live(t, newTask(t, spec, time.Hour), history, span.To, 2*market.Day) {
 			if start := span.To.Add(time.Duration(i) * time.Hour); !testkit.Near(f.Median, price(start), 30) {
 				t.Errorf("%s: the median is %v", start, f.Median)

@@ -28,8 +28,11 @@ type sampleFit struct {
 // A failure here means that stored fits would be misread. Raise the model's
 // Format, keep reading the old one, and add a sample with -record.
 func TestStoredFitsKeepTheirMeaning(t *testing.T) {
-	span := testkit.Span(t, north.Region, "2025-02-01", "2025-02-16T17:40")
 	for _, spec := range catalogue.All() {
+		span := testkit.Span(t, north.Region, "2025-02-01", "2025-02-16T17:40")
+		if spec.Target == forecast.Load {
+			span.From = testkit.Time(t, north.Region, "2025-01-10")
+		}
 		var runs []market.Vintage
 		if slices.Contains(spec.Needs, forecast.PredispatchPrice) {
 			runs = north.Predispatch(span)

@@ -27,7 +27,7 @@ const (
 var Spec = &forecast.Spec{
 	Name:       "lear",
 	Summary:    "The open day-ahead benchmark's lasso: a regression for each hour on earlier days' prices and on drivers, averaged over windows of history.",
-	Targets:    []forecast.Target{forecast.Price},
+	Target:     forecast.Price,
 	Needs:      []string{market.Price},
 	Steps:      market.Steps(),
 	MaxHorizon: forecast.MaxHorizon,

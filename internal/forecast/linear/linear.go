@@ -27,7 +27,7 @@ const (
 func newSpec(name, summary string, params []forecast.Param, create func() forecast.Model) *forecast.Spec {
 	return &forecast.Spec{
 		Name: name, Summary: summary, Params: params, New: create,
-		Targets: []forecast.Target{forecast.Price}, Needs: []string{market.Price},
+		Target: forecast.Price, Needs: []string{market.Price},
 		Steps: market.Steps(), MaxHorizon: forecast.MaxHorizon, RefitDays: refitDays, Format: format,
 	}
 }

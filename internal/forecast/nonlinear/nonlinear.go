@@ -61,7 +61,7 @@ var sharedParams = []forecast.Param{
 
 func newSpec(name, summary string, params []forecast.Param, model func() forecast.Model) *forecast.Spec {
 	return &forecast.Spec{
-		Name: name, Summary: summary, Targets: []forecast.Target{forecast.Price}, Needs: []string{market.Price},
+		Name: name, Summary: summary, Target: forecast.Price, Needs: []string{market.Price},
 		Steps: market.Steps(), MaxHorizon: forecast.MaxHorizon, RefitDays: refitDays,
 		Params: slices.Concat(sharedParams, params), Format: format, New: model,
 	}

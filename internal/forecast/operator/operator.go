@@ -18,7 +18,7 @@ import (
 var Predispatch = &forecast.Spec{
 	Name:       "predispatch",
 	Summary:    "The operator's newest pre-dispatch price, with the spread of its errors over 4 weeks. Beyond the run's reach it is naive.",
-	Targets:    []forecast.Target{forecast.Price},
+	Target:     forecast.Price,
 	Needs:      []string{market.Price, forecast.PredispatchPrice},
 	Steps:      market.Steps(),
 	MaxHorizon: forecast.MaxHorizon,

@@ -18,7 +18,7 @@ import (
 var Switching = &forecast.Spec{
 	Name:       "regime-switching",
 	Summary:    "A benign and a stressed regime of the daily price, with beta densities and driven transitions. Intervals mix the past days of each regime.",
-	Targets:    []forecast.Target{forecast.Price},
+	Target:     forecast.Price,
 	Needs:      []string{market.Price},
 	Steps:      market.Steps(),
 	MaxHorizon: forecast.MaxHorizon,
