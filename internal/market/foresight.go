@@ -68,6 +68,9 @@ func (f Foresight) AsOf(t time.Time) Foresight {
 	return Foresight{runs{f.list[:count], f.furthest[:count]}}
 }
 
+// Runs lists them from the first known to the last. Their values must not be changed.
+func (f Foresight) Runs() []Run { return slices.Clone(f.list) }
+
 // Latest returns when the newest run became known, or zero if there is none.
 func (f Foresight) Latest() time.Time {
 	if len(f.list) == 0 {

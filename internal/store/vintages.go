@@ -9,6 +9,9 @@ import (
 	"github.com/meritcast/meritcast/internal/market"
 )
 
+// A run's own time lies within days of when it was known, which lets the index find it.
+const runSlack = 7 * market.Day
+
 // VintageKey identifies a series of someone else's forecasts.
 type VintageKey struct {
 	Subject, Source, Name string
@@ -63,13 +66,11 @@ func (s *Store) EachRun(ctx context.Context, series VintageSeries, window Window
 
 // appendRuns adds the runs that became known within span.
 func appendRuns(ctx context.Context, tx pgx.Tx, runs []market.Run, series VintageSeries, span market.Span) ([]market.Run, error) {
-	// A run's own time lies within days of when it was known, which lets the index find it.
-	const slack = 7 * market.Day
 	run := market.Run{Name: series.viewName(), Series: market.Series{Step: series.Step}}
 	rows, _ := tx.Query(ctx, `
 		SELECT known_at, start, "values" FROM vintages
 		WHERE series_id = $1 AND known_at >= $2 AND known_at <= $3 AND run BETWEEN $4 AND $5 ORDER BY known_at, run`,
-		series.id, span.From, span.To, span.From.Add(-slack), span.To.Add(slack))
+		series.id, span.From, span.To, span.From.Add(-runSlack), span.To.Add(runSlack))
 	_, err := pgx.ForEachRow(rows, []any{&run.Known, &run.Start, (*numbers)(&run.Values)}, func() error {
 		runs = append(runs, run)
 		return nil
