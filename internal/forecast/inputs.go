@@ -1,8 +1,10 @@
 package forecast
 
 import (
+	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/meritcast/meritcast/internal/market"
 )
@@ -69,6 +71,23 @@ func Candidates(region *market.Region, stored []market.Key, named []string) (can
 
 // IsVintage reports whether an input is read with [market.View.Foresight].
 func IsVintage(name string) bool { return strings.Contains(name, ":") }
+
+// Held reads a series, and repeats its values where it is stored only at a coarser step.
+func Held(view market.View, name string, step time.Duration, span market.Span) market.Series {
+	series := view.Series(name, step, span)
+	for _, key := range view.Keys() {
+		if key.Name != name || key.Step <= step {
+			continue
+		}
+		coarse := view.Series(name, key.Step, span)
+		for i, value := range series.Values {
+			if math.IsNaN(value) {
+				series.Values[i] = coarse.At(series.Time(i))
+			}
+		}
+	}
+	return series
+}
 
 // CheckDrivers is for a model's Check. It refuses too many drivers, and writes null as the default that it means.
 func CheckDrivers(named *[]string) error {

@@ -70,25 +70,11 @@ func newFrame(view market.View, step time.Duration, scale scaling, firstOrigin, 
 	return f
 }
 
-// readDriver repeats a driver's values where it is stored only at a coarser step.
 func readDriver(view market.View, d driver, step time.Duration, span market.Span) []float64 {
-	name := d.Name
 	if d.Issued {
-		return view.Foreseen(name, step, span, step).Values
+		return view.Foreseen(d.Name, step, span, step).Values
 	}
-	series := view.Series(name, step, span)
-	for _, key := range view.Keys() {
-		if key.Name != name || key.Step <= step {
-			continue
-		}
-		coarse := view.Series(name, key.Step, span)
-		for i, value := range series.Values {
-			if math.IsNaN(value) {
-				series.Values[i] = coarse.At(series.Time(i))
-			}
-		}
-	}
-	return series.Values
+	return forecast.Held(view, d.Name, step, span).Values
 }
 
 func (f *frame) newColumn(values []float64, firstAnomaly int) column {

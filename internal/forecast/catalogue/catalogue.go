@@ -9,6 +9,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast/baseline"
 	"github.com/meritcast/meritcast/internal/forecast/lear"
 	"github.com/meritcast/meritcast/internal/forecast/linear"
+	"github.com/meritcast/meritcast/internal/forecast/load/ensemble"
 	"github.com/meritcast/meritcast/internal/forecast/nonlinear"
 	"github.com/meritcast/meritcast/internal/forecast/operator"
 	"github.com/meritcast/meritcast/internal/forecast/regime"
@@ -22,7 +23,7 @@ func All() []*forecast.Spec {
 		linear.ARIMA, linear.DynamicRegression, linear.TransferFunction,
 		nonlinear.MARS, nonlinear.MLP, regime.Switching, operator.Predispatch,
 
-		baseline.LoadNaive, baseline.LoadHistory,
+		ensemble.Auto, baseline.LoadNaive, baseline.LoadHistory, ensemble.Trees,
 	}
 }
 

@@ -74,9 +74,12 @@ func ReadTemperature(view market.View, step time.Duration, span market.Span) Tem
 	return t
 }
 
+// PossibleTemperature reports whether the air can have a temperature.
+func PossibleTemperature(value float64) bool { return value >= coldest && value <= hottest }
+
 func (t *Temperature) blankImpossible(readings market.Series) {
 	for i, value := range readings.Values {
-		if value < coldest || value > hottest {
+		if !math.IsNaN(value) && !PossibleTemperature(value) {
 			t.impossible.blank(readings, i, i+1)
 		}
 	}
