@@ -123,6 +123,47 @@ paths:
               schema: {type: string}
         default: {$ref: "#/components/responses/Failure"}
 
+  /v1/forecast/forward-load:
+    get:
+      operationId: forecastForwardLoad
+      tags: [Forecasts]
+      summary: Get the two-year forward load curve
+      description: |
+        A lognormal distribution of demand for each interval: STPASA's shape at MTPASA's daily 10% and 50% POE levels, cut off at PASA's
+        available capacity. Where no PASA is stored, shape and levels come from stored demand, and a warning says so.
+        Two years of half-hours make about 17 MB of JSON.
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - {name: horizon, in: query, description: From `5m` to `731d`. The default is two calendar years., schema: {type: string}, example: 7d}
+        - $ref: "#/components/parameters/stepParam"
+        - $ref: "#/components/parameters/quantilesParam"
+        - name: as_of
+          in: query
+          description: |
+            The origin. The default is the end of the latest stored demand, or the latest PASA run if that is newer.
+            A past time gives the curve from what was known then, and `exceedance` says how it has fared.
+          schema: {type: string}
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200": {$ref: "#/components/responses/ForwardLoadCurve"}
+        default: {$ref: "#/components/responses/Failure"}
+    post:
+      operationId: fitForwardLoad
+      tags: [Forecasts]
+      summary: Fit a forward load curve to your own levels
+      description: Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
+      parameters:
+        - $ref: "#/components/parameters/formatParam"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ForwardLoadRequest"}
+            example: {start: "2025-07-01T18:00:00+10:00", step: 30m, poe50: [9000, 9000], poe10: [9600, 9600], capacity: [14000, 10500], quantiles: [0.1, 0.5, 0.9]}
+      responses:
+        "200": {$ref: "#/components/responses/ForwardLoadCurve"}
+        default: {$ref: "#/components/responses/Failure"}
+
   /v1/models:
     get:
       operationId: listModels
@@ -973,6 +1014,15 @@ components:
       content:
         application/json:
           schema: {$ref: "#/components/schemas/Job"}
+    ForwardLoadCurve:
+      description: The curve.
+      headers:
+        Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/ForwardLoad"}
+        text/csv:
+          schema: {type: string}
     OneJob:
       description: The job.
       content:
@@ -1083,6 +1133,72 @@ components:
         quantiles: {type: object, description: By level., additionalProperties: {type: number, format: double}}
         p_above: {type: number, format: double, description: The probability of a price above the threshold.}
         p_negative: {type: number, format: double, description: The probability of a price below zero.}
+    ForwardLoadRequest:
+      type: object
+      required: [start, poe50, poe10]
+      additionalProperties: false
+      properties:
+        region: {type: string, description: "Gives the clock, and the demand for `exceedance`. Without it, `start` needs an offset."}
+        start: {type: string, description: The start of the first interval.}
+        step: {type: string, description: "`5m`, `15m`, `30m` (the default) or `1h`."}
+        poe50: {type: array, x-go-type: "[]*float64", items: {type: number, format: double}, description: "The median of each interval, for up to 250000 of them."}
+        poe10: {type: array, x-go-type: "[]*float64", items: {type: number, format: double}, description: "The 10% POE level of each interval, which is its 0.9 quantile."}
+        capacity: {type: array, x-go-type: "[]*float64", items: {type: number, format: double, nullable: true}, description: "One for each interval, or one for all. Null or none means no cap."}
+        quantiles: {type: array, items: {type: number, format: double}, description: The levels to show. The default is that of a forecast.}
+    ForwardLoadHeader:
+      type: object
+      required: [unit, simulated, step, warnings]
+      properties:
+        region: {type: string}
+        unit: {type: string}
+        simulated: {type: boolean}
+        as_of: {type: string, format: date-time, x-go-type-skip-optional-pointer: false, description: Absent for posted levels.}
+        step: {type: string}
+        exceedance: {$ref: "#/components/schemas/Exceedance"}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    ForwardLoad:
+      allOf:
+        - $ref: "#/components/schemas/ForwardLoadHeader"
+        - type: object
+          required: [intervals]
+          properties:
+            intervals: {type: array, items: {$ref: "#/components/schemas/ForwardLoadInterval"}}
+    ForwardLoadInterval:
+      type: object
+      required: [start, end, source, distribution, mean, volatility, median, poe50, poe10, capacity, floor, sigma, plain_mean, plain_volatility, plain_sigma, quantiles]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        source: {type: string, description: "Where the levels came from: `pasa`, `mtpasa`, `stpasa`, `pasa_extended`, `demand` or `posted`."}
+        distribution: {type: string, description: "`truncated`, or `plain` where there is no capacity or no root."}
+        mean: {type: number, format: double, description: The expected curve.}
+        volatility: {type: number, format: double, description: "The standard deviation, in MW."}
+        median: {type: number, format: double, description: Truncation takes it below `poe50`.}
+        poe50: {type: number, format: double}
+        poe10: {type: number, format: double}
+        capacity: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        floor: {type: number, format: double, description: "The lognormal's lower end: zero, unless demand is near or below zero."}
+        sigma: {type: number, format: double, description: The lognormal's σ.}
+        plain_mean: {type: number, format: double, description: Of the lognormal that takes no notice of the capacity.}
+        plain_volatility: {type: number, format: double}
+        plain_sigma: {type: number, format: double}
+        quantiles: {type: object, description: By level., additionalProperties: {type: number, format: double}}
+    Exceedance:
+      type: object
+      description: How often real demand was above the curve's levels. Present if demand is stored for any of its intervals.
+      x-go-type-skip-optional-pointer: false
+      required: [intervals, daily_peaks, quantiles]
+      properties:
+        intervals: {$ref: "#/components/schemas/ExceedanceTally"}
+        daily_peaks: {$ref: "#/components/schemas/ExceedanceTally"}
+        quantiles: {type: object, description: "The share of intervals above each quantile, by level.", additionalProperties: {type: number, format: double}}
+    ExceedanceTally:
+      type: object
+      required: [count, poe50, poe10]
+      properties:
+        count: {type: integer, description: The intervals or whole days compared.}
+        poe50: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: The share above the 50% POE level.}
+        poe10: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: The share above the 10% POE level.}
     SpikeForecast:
       allOf:
         - $ref: "#/components/schemas/ForecastHeader"

@@ -109,9 +109,13 @@ func describeParameterError(r *http.Request, err error) error {
 }
 
 func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxJSONBody))
+	return readUpTo(w, r, maxJSONBody)
+}
+
+func readUpTo(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, error) {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return nil, market.Errorf(market.TooLarge, "the body is over the limit of %d bytes", maxJSONBody)
+		return nil, market.Errorf(market.TooLarge, "the body is over the limit of %d bytes", limit)
 	}
 	if err != nil {
 		return nil, brokenUpload(err)

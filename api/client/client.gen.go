@@ -514,6 +514,27 @@ type Equation struct {
 	Terms []string `json:"terms,omitempty"`
 }
 
+// Exceedance How often real demand was above the curve's levels. Present if demand is stored for any of its intervals.
+type Exceedance struct {
+	DailyPeaks ExceedanceTally `json:"daily_peaks"`
+	Intervals  ExceedanceTally `json:"intervals"`
+
+	// Quantiles The share of intervals above each quantile, by level.
+	Quantiles map[string]float64 `json:"quantiles"`
+}
+
+// ExceedanceTally defines model for ExceedanceTally.
+type ExceedanceTally struct {
+	// Count The intervals or whole days compared.
+	Count int `json:"count"`
+
+	// Poe10 The share above the 10% POE level.
+	Poe10 *float64 `json:"poe10"`
+
+	// Poe50 The share above the 50% POE level.
+	Poe50 *float64 `json:"poe50"`
+}
+
 // Explanation Each list of numbers has one for each interval.
 type Explanation struct {
 	// Drivers Up to 12, the strongest first. Empty for a model that has none to show.
@@ -739,6 +760,97 @@ type ForecastInterval struct {
 	// Quantiles By level.
 	Quantiles map[string]float64 `json:"quantiles"`
 	Start     time.Time          `json:"start"`
+}
+
+// ForwardLoad defines model for ForwardLoad.
+type ForwardLoad struct {
+	// AsOf Absent for posted levels.
+	AsOf *time.Time `json:"as_of,omitempty"`
+
+	// Exceedance How often real demand was above the curve's levels. Present if demand is stored for any of its intervals.
+	Exceedance *Exceedance           `json:"exceedance,omitempty"`
+	Intervals  []ForwardLoadInterval `json:"intervals"`
+	Region     string                `json:"region,omitempty"`
+	Simulated  bool                  `json:"simulated"`
+	Step       string                `json:"step"`
+	Unit       string                `json:"unit"`
+	Warnings   []Warning             `json:"warnings"`
+}
+
+// ForwardLoadHeader defines model for ForwardLoadHeader.
+type ForwardLoadHeader struct {
+	// AsOf Absent for posted levels.
+	AsOf *time.Time `json:"as_of,omitempty"`
+
+	// Exceedance How often real demand was above the curve's levels. Present if demand is stored for any of its intervals.
+	Exceedance *Exceedance `json:"exceedance,omitempty"`
+	Region     string      `json:"region,omitempty"`
+	Simulated  bool        `json:"simulated"`
+	Step       string      `json:"step"`
+	Unit       string      `json:"unit"`
+	Warnings   []Warning   `json:"warnings"`
+}
+
+// ForwardLoadInterval defines model for ForwardLoadInterval.
+type ForwardLoadInterval struct {
+	Capacity *float64 `json:"capacity"`
+
+	// Distribution `truncated`, or `plain` where there is no capacity or no root.
+	Distribution string    `json:"distribution"`
+	End          time.Time `json:"end"`
+
+	// Floor The lognormal's lower end: zero, unless demand is near or below zero.
+	Floor float64 `json:"floor"`
+
+	// Mean The expected curve.
+	Mean float64 `json:"mean"`
+
+	// Median Truncation takes it below `poe50`.
+	Median float64 `json:"median"`
+
+	// PlainMean Of the lognormal that takes no notice of the capacity.
+	PlainMean       float64 `json:"plain_mean"`
+	PlainSigma      float64 `json:"plain_sigma"`
+	PlainVolatility float64 `json:"plain_volatility"`
+	Poe10           float64 `json:"poe10"`
+	Poe50           float64 `json:"poe50"`
+
+	// Quantiles By level.
+	Quantiles map[string]float64 `json:"quantiles"`
+
+	// Sigma The lognormal's σ.
+	Sigma float64 `json:"sigma"`
+
+	// Source Where the levels came from: `pasa`, `mtpasa`, `stpasa`, `pasa_extended`, `demand` or `posted`.
+	Source string    `json:"source"`
+	Start  time.Time `json:"start"`
+
+	// Volatility The standard deviation, in MW.
+	Volatility float64 `json:"volatility"`
+}
+
+// ForwardLoadRequest defines model for ForwardLoadRequest.
+type ForwardLoadRequest struct {
+	// Capacity One for each interval, or one for all. Null or none means no cap.
+	Capacity []*float64 `json:"capacity,omitempty"`
+
+	// Poe10 The 10% POE level of each interval, which is its 0.9 quantile.
+	Poe10 []*float64 `json:"poe10"`
+
+	// Poe50 The median of each interval, for up to 250000 of them.
+	Poe50 []*float64 `json:"poe50"`
+
+	// Quantiles The levels to show. The default is that of a forecast.
+	Quantiles []float64 `json:"quantiles,omitempty"`
+
+	// Region Gives the clock, and the demand for `exceedance`. Without it, `start` needs an offset.
+	Region string `json:"region,omitempty"`
+
+	// Start The start of the first interval.
+	Start string `json:"start"`
+
+	// Step `5m`, `15m`, `30m` (the default) or `1h`.
+	Step string `json:"step,omitempty"`
 }
 
 // Gap defines model for Gap.
@@ -1877,6 +1989,9 @@ type Failure = Problem
 // Fine defines model for Fine.
 type Fine = Health
 
+// ForwardLoadCurve defines model for ForwardLoadCurve.
+type ForwardLoadCurve = ForwardLoad
+
 // OneJob defines model for OneJob.
 type OneJob = Job
 
@@ -2062,6 +2177,34 @@ type ListFlowsParams struct {
 	// AsOf Leaves out what was not yet known at this time.
 	AsOf KnownParam `form:"as_of,omitempty" json:"as_of,omitempty"`
 
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// ForecastForwardLoadParams defines parameters for ForecastForwardLoad.
+type ForecastForwardLoadParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Horizon From `5m` to `731d`. The default is two calendar years.
+	Horizon string `form:"horizon,omitempty" json:"horizon,omitempty"`
+
+	// Step `5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser.
+	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
+
+	// Quantiles Up to 199 levels between 0 and 1. The default is 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
+	Quantiles QuantilesParam `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// AsOf The origin. The default is the end of the latest stored demand, or the latest PASA run if that is newer.
+	// A past time gives the curve from what was known then, and `exceedance` says how it has fared.
+	AsOf string `form:"as_of,omitempty" json:"as_of,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// FitForwardLoadParams defines parameters for FitForwardLoad.
+type FitForwardLoadParams struct {
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
@@ -2359,6 +2502,9 @@ type StartBacktestJSONRequestBody = BacktestRequest
 
 // StartFitJSONRequestBody defines body for StartFit for application/json ContentType.
 type StartFitJSONRequestBody = FitRequest
+
+// FitForwardLoadJSONRequestBody defines body for FitForwardLoad for application/json ContentType.
+type FitForwardLoadJSONRequestBody = ForwardLoadRequest
 
 // PutRegionJSONRequestBody defines body for PutRegion for application/json ContentType.
 type PutRegionJSONRequestBody = RegionSettings
@@ -3068,6 +3214,33 @@ type ClientInterface interface {
 	// Corresponds with GET /v1/flows (the `ListFlows` operationId).
 	ListFlows(ctx context.Context, params *ListFlowsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ForecastForwardLoad Get the two-year forward load curve
+	//
+	// A lognormal distribution of demand for each interval: STPASA's shape at MTPASA's daily 10% and 50% POE levels, cut off at PASA's
+	// available capacity. Where no PASA is stored, shape and levels come from stored demand, and a warning says so.
+	// Two years of half-hours make about 17 MB of JSON.
+	//
+	// Corresponds with GET /v1/forecast/forward-load (the `ForecastForwardLoad` operationId).
+	ForecastForwardLoad(ctx context.Context, params *ForecastForwardLoadParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// FitForwardLoadWithBody Fit a forward load curve to your own levels
+	//
+	// Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /v1/forecast/forward-load (the `FitForwardLoad` operationId).
+	FitForwardLoadWithBody(ctx context.Context, params *FitForwardLoadParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// FitForwardLoad Fit a forward load curve to your own levels
+	//
+	// Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /v1/forecast/forward-load (the `FitForwardLoad` operationId).
+	FitForwardLoad(ctx context.Context, params *FitForwardLoadParams, body FitForwardLoadJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ForecastLoad Forecast the load
 	//
 	// The region's `demand`, in MW. Fits, waiting and the answer's shape are those of the price forecast.
@@ -3621,6 +3794,63 @@ func (c *Client) GetFit(ctx context.Context, id string, reqEditors ...RequestEdi
 // Corresponds with GET /v1/flows (the `ListFlows` operationId).
 func (c *Client) ListFlows(ctx context.Context, params *ListFlowsParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewListFlowsRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ForecastForwardLoad Get the two-year forward load curve
+//
+// A lognormal distribution of demand for each interval: STPASA's shape at MTPASA's daily 10% and 50% POE levels, cut off at PASA's
+// available capacity. Where no PASA is stored, shape and levels come from stored demand, and a warning says so.
+// Two years of half-hours make about 17 MB of JSON.
+//
+// Corresponds with GET /v1/forecast/forward-load (the `ForecastForwardLoad` operationId).
+func (c *Client) ForecastForwardLoad(ctx context.Context, params *ForecastForwardLoadParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewForecastForwardLoadRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// FitForwardLoadWithBody Fit a forward load curve to your own levels
+//
+// Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /v1/forecast/forward-load (the `FitForwardLoad` operationId).
+func (c *Client) FitForwardLoadWithBody(ctx context.Context, params *FitForwardLoadParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewFitForwardLoadRequestWithBody(c.Server, params, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// FitForwardLoad Fit a forward load curve to your own levels
+//
+// Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /v1/forecast/forward-load (the `FitForwardLoad` operationId).
+func (c *Client) FitForwardLoad(ctx context.Context, params *FitForwardLoadParams, body FitForwardLoadJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewFitForwardLoadRequest(c.Server, params, body)
 	if err != nil {
 		return nil, err
 	}
@@ -5244,6 +5474,163 @@ func NewListFlowsRequest(server string, params *ListFlowsParams) (*http.Request,
 	if err != nil {
 		return nil, err
 	}
+
+	return req, nil
+}
+
+// NewForecastForwardLoadRequest constructs an http.Request for the ForecastForwardLoad method
+func NewForecastForwardLoadRequest(server string, params *ForecastForwardLoadParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/forecast/forward-load"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "horizon", params.Horizon, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "step", params.Step, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Quantiles != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "quantiles", params.Quantiles, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewFitForwardLoadRequest calls the generic FitForwardLoad builder with application/json body
+func NewFitForwardLoadRequest(server string, params *FitForwardLoadParams, body FitForwardLoadJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewFitForwardLoadRequestWithBody(server, params, "application/json", bodyReader)
+}
+
+// NewFitForwardLoadRequestWithBody constructs an http.Request for the FitForwardLoad method, with any body, and a specified content type
+func NewFitForwardLoadRequestWithBody(server string, params *FitForwardLoadParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/forecast/forward-load"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
 
 	return req, nil
 }
@@ -7105,6 +7492,35 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /v1/flows (the `ListFlows` operationId).
 	ListFlowsWithResponse(ctx context.Context, params *ListFlowsParams, reqEditors ...RequestEditorFn) (*ListFlowsResponse, error)
 
+	// ForecastForwardLoadWithResponse Get the two-year forward load curve
+	//
+	// A lognormal distribution of demand for each interval: STPASA's shape at MTPASA's daily 10% and 50% POE levels, cut off at PASA's
+	// available capacity. Where no PASA is stored, shape and levels come from stored demand, and a warning says so.
+	// Two years of half-hours make about 17 MB of JSON.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/forecast/forward-load (the `ForecastForwardLoad` operationId).
+	ForecastForwardLoadWithResponse(ctx context.Context, params *ForecastForwardLoadParams, reqEditors ...RequestEditorFn) (*ForecastForwardLoadResponse, error)
+
+	// FitForwardLoadWithBodyWithResponse Fit a forward load curve to your own levels
+	//
+	// Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /v1/forecast/forward-load (the `FitForwardLoad` operationId).
+	FitForwardLoadWithBodyWithResponse(ctx context.Context, params *FitForwardLoadParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*FitForwardLoadResponse, error)
+
+	// FitForwardLoadWithResponse Fit a forward load curve to your own levels
+	//
+	// Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /v1/forecast/forward-load (the `FitForwardLoad` operationId).
+	FitForwardLoadWithResponse(ctx context.Context, params *FitForwardLoadParams, body FitForwardLoadJSONRequestBody, reqEditors ...RequestEditorFn) (*FitForwardLoadResponse, error)
+
 	// ForecastLoadWithResponse Forecast the load
 	//
 	// The region's `demand`, in MW. Fits, waiting and the answer's shape are those of the price forecast.
@@ -8229,6 +8645,116 @@ func (r ListFlowsResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r ListFlowsResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// ForecastForwardLoadResponse200Headers the declared response headers of an HTTP 200 response for ForecastForwardLoad
+type ForecastForwardLoadResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+type ForecastForwardLoadResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ForwardLoadCurve
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *ForecastForwardLoadResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ForecastForwardLoadResponse) GetJSON200() *ForwardLoadCurve {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ForecastForwardLoadResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ForecastForwardLoadResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ForecastForwardLoadResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ForecastForwardLoadResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ForecastForwardLoadResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// FitForwardLoadResponse200Headers the declared response headers of an HTTP 200 response for FitForwardLoad
+type FitForwardLoadResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+type FitForwardLoadResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ForwardLoadCurve
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *FitForwardLoadResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r FitForwardLoadResponse) GetJSON200() *ForwardLoadCurve {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r FitForwardLoadResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r FitForwardLoadResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r FitForwardLoadResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r FitForwardLoadResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r FitForwardLoadResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -9752,6 +10278,53 @@ func (c *ClientWithResponses) ListFlowsWithResponse(ctx context.Context, params 
 	return ParseListFlowsResponse(rsp)
 }
 
+// ForecastForwardLoadWithResponse Get the two-year forward load curve
+//
+// A lognormal distribution of demand for each interval: STPASA's shape at MTPASA's daily 10% and 50% POE levels, cut off at PASA's
+// available capacity. Where no PASA is stored, shape and levels come from stored demand, and a warning says so.
+// Two years of half-hours make about 17 MB of JSON.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/forecast/forward-load (the `ForecastForwardLoad` operationId).
+func (c *ClientWithResponses) ForecastForwardLoadWithResponse(ctx context.Context, params *ForecastForwardLoadParams, reqEditors ...RequestEditorFn) (*ForecastForwardLoadResponse, error) {
+	rsp, err := c.ForecastForwardLoad(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseForecastForwardLoadResponse(rsp)
+}
+
+// FitForwardLoadWithBodyWithResponse Fit a forward load curve to your own levels
+//
+// Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /v1/forecast/forward-load (the `FitForwardLoad` operationId).
+func (c *ClientWithResponses) FitForwardLoadWithBodyWithResponse(ctx context.Context, params *FitForwardLoadParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*FitForwardLoadResponse, error) {
+	rsp, err := c.FitForwardLoadWithBody(ctx, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseFitForwardLoadResponse(rsp)
+}
+
+// FitForwardLoadWithResponse Fit a forward load curve to your own levels
+//
+// Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /v1/forecast/forward-load (the `FitForwardLoad` operationId).
+func (c *ClientWithResponses) FitForwardLoadWithResponse(ctx context.Context, params *FitForwardLoadParams, body FitForwardLoadJSONRequestBody, reqEditors ...RequestEditorFn) (*FitForwardLoadResponse, error) {
+	rsp, err := c.FitForwardLoad(ctx, params, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseFitForwardLoadResponse(rsp)
+}
+
 // ForecastLoadWithResponse Forecast the load
 //
 // The region's `demand`, in MW. Fits, waiting and the answer's shape are those of the price forecast.
@@ -10808,6 +11381,104 @@ func ParseListFlowsResponse(rsp *http.Response) (*ListFlowsResponse, error) {
 	switch {
 	case rsp.StatusCode == 200:
 		var headers ListFlowsResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseForecastForwardLoadResponse parses an HTTP response from a ForecastForwardLoadWithResponse call
+func ParseForecastForwardLoadResponse(rsp *http.Response) (*ForecastForwardLoadResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ForecastForwardLoadResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ForwardLoadCurve
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers ForecastForwardLoadResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseFitForwardLoadResponse parses an HTTP response from a FitForwardLoadWithResponse call
+func ParseFitForwardLoadResponse(rsp *http.Response) (*FitForwardLoadResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &FitForwardLoadResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ForwardLoadCurve
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers FitForwardLoadResponse200Headers
 		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
 			var value string
 			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {

@@ -32,6 +32,7 @@ var studies = []study{
 	{"ontario", ontario},
 	{"predispatch", predispatch},
 	{"regimes", regimes},
+	{"forward-load", forwardLoad},
 	{"schedules", schedules},
 }
 

@@ -511,6 +511,27 @@ type Equation struct {
 	Terms []string `json:"terms,omitempty"`
 }
 
+// Exceedance How often real demand was above the curve's levels. Present if demand is stored for any of its intervals.
+type Exceedance struct {
+	DailyPeaks ExceedanceTally `json:"daily_peaks"`
+	Intervals  ExceedanceTally `json:"intervals"`
+
+	// Quantiles The share of intervals above each quantile, by level.
+	Quantiles map[string]float64 `json:"quantiles"`
+}
+
+// ExceedanceTally defines model for ExceedanceTally.
+type ExceedanceTally struct {
+	// Count The intervals or whole days compared.
+	Count int `json:"count"`
+
+	// Poe10 The share above the 10% POE level.
+	Poe10 *float64 `json:"poe10"`
+
+	// Poe50 The share above the 50% POE level.
+	Poe50 *float64 `json:"poe50"`
+}
+
 // Explanation Each list of numbers has one for each interval.
 type Explanation struct {
 	// Drivers Up to 12, the strongest first. Empty for a model that has none to show.
@@ -736,6 +757,97 @@ type ForecastInterval struct {
 	// Quantiles By level.
 	Quantiles map[string]float64 `json:"quantiles"`
 	Start     time.Time          `json:"start"`
+}
+
+// ForwardLoad defines model for ForwardLoad.
+type ForwardLoad struct {
+	// AsOf Absent for posted levels.
+	AsOf *time.Time `json:"as_of,omitempty"`
+
+	// Exceedance How often real demand was above the curve's levels. Present if demand is stored for any of its intervals.
+	Exceedance *Exceedance           `json:"exceedance,omitempty"`
+	Intervals  []ForwardLoadInterval `json:"intervals"`
+	Region     string                `json:"region,omitempty"`
+	Simulated  bool                  `json:"simulated"`
+	Step       string                `json:"step"`
+	Unit       string                `json:"unit"`
+	Warnings   []Warning             `json:"warnings"`
+}
+
+// ForwardLoadHeader defines model for ForwardLoadHeader.
+type ForwardLoadHeader struct {
+	// AsOf Absent for posted levels.
+	AsOf *time.Time `json:"as_of,omitempty"`
+
+	// Exceedance How often real demand was above the curve's levels. Present if demand is stored for any of its intervals.
+	Exceedance *Exceedance `json:"exceedance,omitempty"`
+	Region     string      `json:"region,omitempty"`
+	Simulated  bool        `json:"simulated"`
+	Step       string      `json:"step"`
+	Unit       string      `json:"unit"`
+	Warnings   []Warning   `json:"warnings"`
+}
+
+// ForwardLoadInterval defines model for ForwardLoadInterval.
+type ForwardLoadInterval struct {
+	Capacity *float64 `json:"capacity"`
+
+	// Distribution `truncated`, or `plain` where there is no capacity or no root.
+	Distribution string    `json:"distribution"`
+	End          time.Time `json:"end"`
+
+	// Floor The lognormal's lower end: zero, unless demand is near or below zero.
+	Floor float64 `json:"floor"`
+
+	// Mean The expected curve.
+	Mean float64 `json:"mean"`
+
+	// Median Truncation takes it below `poe50`.
+	Median float64 `json:"median"`
+
+	// PlainMean Of the lognormal that takes no notice of the capacity.
+	PlainMean       float64 `json:"plain_mean"`
+	PlainSigma      float64 `json:"plain_sigma"`
+	PlainVolatility float64 `json:"plain_volatility"`
+	Poe10           float64 `json:"poe10"`
+	Poe50           float64 `json:"poe50"`
+
+	// Quantiles By level.
+	Quantiles map[string]float64 `json:"quantiles"`
+
+	// Sigma The lognormal's σ.
+	Sigma float64 `json:"sigma"`
+
+	// Source Where the levels came from: `pasa`, `mtpasa`, `stpasa`, `pasa_extended`, `demand` or `posted`.
+	Source string    `json:"source"`
+	Start  time.Time `json:"start"`
+
+	// Volatility The standard deviation, in MW.
+	Volatility float64 `json:"volatility"`
+}
+
+// ForwardLoadRequest defines model for ForwardLoadRequest.
+type ForwardLoadRequest struct {
+	// Capacity One for each interval, or one for all. Null or none means no cap.
+	Capacity []*float64 `json:"capacity,omitempty"`
+
+	// Poe10 The 10% POE level of each interval, which is its 0.9 quantile.
+	Poe10 []*float64 `json:"poe10"`
+
+	// Poe50 The median of each interval, for up to 250000 of them.
+	Poe50 []*float64 `json:"poe50"`
+
+	// Quantiles The levels to show. The default is that of a forecast.
+	Quantiles []float64 `json:"quantiles,omitempty"`
+
+	// Region Gives the clock, and the demand for `exceedance`. Without it, `start` needs an offset.
+	Region string `json:"region,omitempty"`
+
+	// Start The start of the first interval.
+	Start string `json:"start"`
+
+	// Step `5m`, `15m`, `30m` (the default) or `1h`.
+	Step string `json:"step,omitempty"`
 }
 
 // Gap defines model for Gap.
@@ -1874,6 +1986,9 @@ type Failure = Problem
 // Fine defines model for Fine.
 type Fine = Health
 
+// ForwardLoadCurve defines model for ForwardLoadCurve.
+type ForwardLoadCurve = ForwardLoad
+
 // OneJob defines model for OneJob.
 type OneJob = Job
 
@@ -2059,6 +2174,34 @@ type ListFlowsParams struct {
 	// AsOf Leaves out what was not yet known at this time.
 	AsOf KnownParam `form:"as_of,omitempty" json:"as_of,omitempty"`
 
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// ForecastForwardLoadParams defines parameters for ForecastForwardLoad.
+type ForecastForwardLoadParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Horizon From `5m` to `731d`. The default is two calendar years.
+	Horizon string `form:"horizon,omitempty" json:"horizon,omitempty"`
+
+	// Step `5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser.
+	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
+
+	// Quantiles Up to 199 levels between 0 and 1. The default is 0.05, 0.1, 0.25, 0.5, 0.75, 0.9 and 0.95.
+	Quantiles QuantilesParam `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// AsOf The origin. The default is the end of the latest stored demand, or the latest PASA run if that is newer.
+	// A past time gives the curve from what was known then, and `exceedance` says how it has fared.
+	AsOf string `form:"as_of,omitempty" json:"as_of,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// FitForwardLoadParams defines parameters for FitForwardLoad.
+type FitForwardLoadParams struct {
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
@@ -2356,6 +2499,9 @@ type StartBacktestJSONRequestBody = BacktestRequest
 
 // StartFitJSONRequestBody defines body for StartFit for application/json ContentType.
 type StartFitJSONRequestBody = FitRequest
+
+// FitForwardLoadJSONRequestBody defines body for FitForwardLoad for application/json ContentType.
+type FitForwardLoadJSONRequestBody = ForwardLoadRequest
 
 // PutRegionJSONRequestBody defines body for PutRegion for application/json ContentType.
 type PutRegionJSONRequestBody = RegionSettings
@@ -2914,6 +3060,12 @@ type ServerInterface interface {
 	// ListFlows Read interconnector flows, limits and losses
 	// (GET /v1/flows)
 	ListFlows(w http.ResponseWriter, r *http.Request, params ListFlowsParams)
+	// ForecastForwardLoad Get the two-year forward load curve
+	// (GET /v1/forecast/forward-load)
+	ForecastForwardLoad(w http.ResponseWriter, r *http.Request, params ForecastForwardLoadParams)
+	// FitForwardLoad Fit a forward load curve to your own levels
+	// (POST /v1/forecast/forward-load)
+	FitForwardLoad(w http.ResponseWriter, r *http.Request, params FitForwardLoadParams)
 	// ForecastLoad Forecast the load
 	// (GET /v1/forecast/load)
 	ForecastLoad(w http.ResponseWriter, r *http.Request, params ForecastLoadParams)
@@ -3102,6 +3254,18 @@ func (_ Unimplemented) GetFit(w http.ResponseWriter, r *http.Request, id string)
 // ListFlows Read interconnector flows, limits and losses
 // (GET /v1/flows)
 func (_ Unimplemented) ListFlows(w http.ResponseWriter, r *http.Request, params ListFlowsParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// ForecastForwardLoad Get the two-year forward load curve
+// (GET /v1/forecast/forward-load)
+func (_ Unimplemented) ForecastForwardLoad(w http.ResponseWriter, r *http.Request, params ForecastForwardLoadParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// FitForwardLoad Fit a forward load curve to your own levels
+// (POST /v1/forecast/forward-load)
+func (_ Unimplemented) FitForwardLoad(w http.ResponseWriter, r *http.Request, params FitForwardLoadParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -4265,6 +4429,137 @@ func (siw *ServerInterfaceWrapper) ListFlows(w http.ResponseWriter, r *http.Requ
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.ListFlows(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// ForecastForwardLoad operation middleware
+func (siw *ServerInterfaceWrapper) ForecastForwardLoad(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ForecastForwardLoadParams
+
+	// ------------- Required query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, true, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "horizon" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "horizon", r.URL.Query(), &params.Horizon, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "horizon"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "horizon", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "step" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "step", r.URL.Query(), &params.Step, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "step"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "step", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "quantiles" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, false, "quantiles", r.URL.Query(), &params.Quantiles, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "quantiles"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "quantiles", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "as_of" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "as_of", r.URL.Query(), &params.AsOf, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "as_of"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "as_of", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ForecastForwardLoad(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// FitForwardLoad operation middleware
+func (siw *ServerInterfaceWrapper) FitForwardLoad(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params FitForwardLoadParams
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.FitForwardLoad(w, r, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -5973,6 +6268,12 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/v1/forecast/spike", wrapper.ForecastSpike)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/forecast/forward-load", wrapper.ForecastForwardLoad)
+	})
+	r.Group(func(r chi.Router) {
+		r.Post(options.BaseURL+"/v1/forecast/forward-load", wrapper.FitForwardLoad)
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/v1/models", wrapper.ListModels)

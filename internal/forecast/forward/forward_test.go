@@ -16,13 +16,13 @@ import (
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
-const halfHour = 30 * time.Minute
+const pasaStep = 30 * time.Minute
 
 func queensland(t *testing.T) *market.Region { return testkit.Region(t, "QLD1", market.Settings{}) }
 
 func post(t *testing.T, levels ...forward.Levels) (forward.Curve, error) {
 	region := queensland(t)
-	return forward.Posted(region, testkit.Time(t, region, "2025-07-01"), halfHour, levels)
+	return forward.Posted(region, testkit.Time(t, region, "2025-07-01"), pasaStep, levels)
 }
 
 func expectWarnings(t *testing.T, c forward.Curve, want string) {
@@ -178,7 +178,7 @@ func run(t *testing.T, source, known, from, to string, levels func(start time.Ti
 	region, step, capacity := queensland(t), market.Day, "pasa_availability"
 	switch source {
 	case "stpasa":
-		step, capacity = halfHour, market.AvailableGeneration
+		step, capacity = pasaStep, market.AvailableGeneration
 	case "mtpasa_result":
 		capacity = "available_gen50"
 	}
@@ -264,7 +264,7 @@ func TestAwkwardPASA(t *testing.T) {
 
 func TestDemandFillsWhatPASALacks(t *testing.T) {
 	region := queensland(t)
-	batches := []market.Batch{simulated(t, region, halfHour, "2024-12-01", "2025-01-10")}
+	batches := []market.Batch{simulated(t, region, pasaStep, "2024-12-01", "2025-01-10")}
 	alone := build(t, market.HistoryOf(region, batches), "2025-01-10", 0, 14*market.Day)
 	c := build(t, market.HistoryOf(region, batches, run(t, "mtpasa", "2025-01-09", "2025-01-10", "2025-01-17", flat(2000, 2300, 4000))), "2025-01-10", 0, 14*market.Day)
 	expectWarnings(t, c, "partial_pasa no_stpasa short_history shifted")
