@@ -11,13 +11,23 @@ const (
 	highLevel = 0.9
 	// HighScore is the standard normal's 0.9 quantile.
 	HighScore = 1.2815515655446004
-	// rootTolerance is relative. Newton's next step would be lost in rounding.
-	rootTolerance = 1e-12
+	// rootTolerance is relative. A step of Halley's method from this near triples the digits.
+	rootTolerance = 1e-5
+	// Whether there is a root depends on b/a alone, and from this ratio on there is one.
+	sureRatio = 1.5
 	// Bisection alone reaches the tolerance in fewer steps.
 	maxSteps = 100
 )
 
 var normal = distuv.UnitNormal
+
+// below is Φ. It spares the work where the answer rounds to one, as it does for every plain distribution.
+func below(score float64) float64 {
+	if score > 8.3 {
+		return 1
+	}
+	return math.Erfc(-score/math.Sqrt2) / 2
+}
 
 // Distribution is that of Floor + Scale·exp(Sigma·Z), where Z is standard normal and may be cut off above.
 type Distribution struct {
@@ -53,10 +63,10 @@ func (d Distribution) Truncate(limit float64) (Distribution, bool) {
 	if !(highLevel*b > a) {
 		return d, false
 	}
-	gap := func(v float64) float64 { return normal.CDF(a*v) - highLevel*normal.CDF(b*v) }
+	gap := func(v float64) float64 { return below(a*v) - highLevel*below(b*v) }
 	// The root lies between G's minimum and the plain distribution's v.
 	low, high := math.Sqrt(2*math.Log(highLevel*b/a)/(b*b-a*a)), 1/d.Sigma
-	if !(gap(low) <= 0) {
+	if math.IsNaN(low) || b < sureRatio*a && gap(low) > 0 {
 		return d, false
 	}
 	v := high
@@ -67,22 +77,25 @@ func (d Distribution) Truncate(limit float64) (Distribution, bool) {
 		} else {
 			low = v
 		}
-		next := v - value/(a*normal.Prob(a*v)-highLevel*b*normal.Prob(b*v))
-		if math.Abs(next-v) <= rootTolerance*v {
+		// Halley's step, from G′ and G″ = −v·bend.
+		left, right := a*normal.Prob(a*v), highLevel*b*normal.Prob(b*v)
+		slope, bend := left-right, a*a*left-b*b*right
+		step := value / (slope + value*v*bend/(2*slope))
+		if v -= step; math.Abs(value) <= rootTolerance*v*slope {
 			break
 		}
-		if v = next; !(v > low && v < high) {
+		if !(v > low && v < high) {
 			v = (low + high) / 2
 		}
 	}
-	d.Sigma, d.cut, d.mass = 1/v, b*v, normal.CDF(b*v)
+	d.Sigma, d.cut, d.mass = 1/v, b*v, below(b*v)
 	return d, true
 }
 
 // Moments returns the mean and the standard deviation. They follow from
 // E[exp(k·σ·Z)] = exp(k²σ²/2)·Φ(cut − k·σ)/Φ(cut).
 func (d Distribution) Moments() (mean, deviation float64) {
-	variance, first, second := d.Sigma*d.Sigma, normal.CDF(d.cut-d.Sigma)/d.mass, normal.CDF(d.cut-2*d.Sigma)/d.mass
+	variance, first, second := d.Sigma*d.Sigma, below(d.cut-d.Sigma)/d.mass, below(d.cut-2*d.Sigma)/d.mass
 	mean = d.Scale * math.Exp(variance/2) * first
 	return d.Floor + mean, mean * math.Sqrt(max(math.Expm1(variance+math.Log(second/(first*first))), 0))
 }
