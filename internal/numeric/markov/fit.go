@@ -10,8 +10,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/meritcast/meritcast/internal/numeric/bfgs"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
+
+// flat is the gradient at which a search ends.
+const flat = 1e-4
 
 // negligible is a gain in log-likelihood that is not worth another step.
 const negligible = 1e-4
@@ -122,7 +126,7 @@ func (c candidate) beats(other candidate) bool {
 
 func (l *likelihood) search(ctx context.Context, start []float64, shrinkage float64) candidate {
 	found := candidate{x: start}
-	found.loss, found.iterations = descend(ctx, found.x, func(gradient, x []float64) float64 { return l.loss(gradient, x, shrinkage) })
+	found.loss, found.iterations = bfgs.Descend(ctx, found.x, flat, func(gradient, x []float64) float64 { return l.loss(gradient, x, shrinkage) })
 	c := l.chain(found.x)
 	found.ordered = !slices.ContainsFunc(c.Densities[Low:], func(low Beta) bool { return low.reach() > c.Densities[High].reach() })
 	// With one era the likelihood is the same whichever regime has which name.

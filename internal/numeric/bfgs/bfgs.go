@@ -1,4 +1,5 @@
-package markov
+// Package bfgs minimises smooth functions. gonum's optimiser would bring in another module.
+package bfgs
 
 import (
 	"context"
@@ -9,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// MaxIterations ends a search that has not converged.
+const MaxIterations = 500
+
 const (
-	maxIterations = 500
-	// flat is the gradient at which a search ends.
-	flat = 1e-4
 	// longestStep keeps a search from leaping to another hill.
 	longestStep = 1.0
 	// shortestStep is where rounding hides any gain.
@@ -21,9 +22,9 @@ const (
 	armijo = 1e-4
 )
 
-// descend moves x to a local minimum of loss, which also sets its gradient, by BFGS with
-// backtracking. gonum's would bring in another module.
-func descend(ctx context.Context, x []float64, loss func(gradient, x []float64) float64) (least float64, iterations int) {
+// Descend moves x to a local minimum of loss, which also sets its gradient, by BFGS with
+// backtracking. It stops where no slope exceeds flat, rounding hides any gain, or ctx ends.
+func Descend(ctx context.Context, x []float64, flat float64, loss func(gradient, x []float64) float64) (least float64, iterations int) {
 	n := len(x)
 	gradient, direction, next, nextGradient := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	inverse := mat.NewSymDense(n, nil) // Of the Hessian.
@@ -31,7 +32,7 @@ func descend(ctx context.Context, x []float64, loss func(gradient, x []float64) 
 		inverse.SetSym(i, i, 1)
 	}
 	least = loss(gradient, x)
-	for ; iterations < maxIterations && floats.Norm(gradient, math.Inf(1)) > flat && ctx.Err() == nil; iterations++ {
+	for ; iterations < MaxIterations && floats.Norm(gradient, math.Inf(1)) > flat && ctx.Err() == nil; iterations++ {
 		mat.NewVecDense(n, direction).MulVec(inverse, mat.NewVecDense(n, gradient))
 		size, promise := floats.Norm(direction, math.Inf(1)), floats.Dot(direction, gradient)
 		for share := min(1, longestStep/size); ; share /= 3 {
