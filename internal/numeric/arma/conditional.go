@@ -9,6 +9,14 @@ import (
 // conditionalResiduals returns ε, given that the noise was zero before the first value.
 func (m Model) conditionalResiduals(data Data) []float64 { return m.whiten(m.noise(data)) }
 
+// ForecastConditional is [Model.Forecast] given that the noise was zero before the first value.
+// Its cost does not grow with the lags.
+func (m Model) ForecastConditional(data Data, horizon int) []float64 {
+	shocks := append(m.conditionalResiduals(data), make([]float64, horizon)...)
+	m.factors(MA).multiply(shocks)
+	return m.carryOn(data, m.noise(data), shocks[len(data.Y):])
+}
+
 // whiten replaces x with φ(B)/θ(B) x.
 func (m Model) whiten(x []float64) []float64 {
 	m.factors(AR).multiply(x)

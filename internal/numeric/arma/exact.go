@@ -128,16 +128,18 @@ func (m Model) ExactCost(count int) int {
 // Forecast returns the expectation of the next horizon values of y, given all
 // of it. The model must be stable, and its inputs must reach to the horizon.
 func (m Model) Forecast(data Data, horizon int) []float64 {
-	n := len(data.Y)
 	ar, ma, noise := m.factors(AR), m.factors(MA), m.noise(data)
 	found, ok := innovate(ar, ma, noise, horizon)
 	if !ok {
 		// The conditional residuals need no covariances.
-		shocks := append(m.conditionalResiduals(data), make([]float64, horizon)...)
-		ma.multiply(shocks)
-		found.ahead = shocks[n:]
+		return m.ForecastConditional(data, horizon)
 	}
-	ahead := ar.extend(noise, found.ahead)
-	floats.Add(ahead, m.Signal(data.Inputs, n+horizon)[n:])
+	return m.carryOn(data, noise, found.ahead)
+}
+
+// carryOn returns the values after data, given its noise and the expected values of θ(B) ε.
+func (m Model) carryOn(data Data, noise, shocks []float64) []float64 {
+	ahead := m.factors(AR).extend(noise, shocks)
+	floats.Add(ahead, m.Signal(data.Inputs, len(noise)+len(shocks))[len(noise):])
 	return ahead
 }

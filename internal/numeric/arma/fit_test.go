@@ -202,3 +202,11 @@ func TestDampingEndsAnExplosion(t *testing.T) {
 		t.Errorf("rate %v leads to %v", rate, ahead[1999])
 	}
 }
+
+// By hand: ε is 1 and then 2 − 0.5 − 0.4 = 1.1, so the next value is 0.5 × 2 + 0.4 × 1.1.
+func TestConditionalForecast(t *testing.T) {
+	model := arma.Model{term(arma.AR, 0, 1, 0.5), term(arma.MA, 0, 1, 0.4)}
+	if got := model.ForecastConditional(arma.Data{Y: []float64{1, 2}}, 2); !floats.EqualApprox(got, []float64{1.44, 0.72}, 1e-12) {
+		t.Errorf("got %v", got)
+	}
+}
