@@ -10,6 +10,8 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast/lear"
 	"github.com/meritcast/meritcast/internal/forecast/linear"
 	"github.com/meritcast/meritcast/internal/forecast/load/ensemble"
+	"github.com/meritcast/meritcast/internal/forecast/load/equations"
+	"github.com/meritcast/meritcast/internal/forecast/load/seasonal"
 	"github.com/meritcast/meritcast/internal/forecast/nonlinear"
 	"github.com/meritcast/meritcast/internal/forecast/operator"
 	"github.com/meritcast/meritcast/internal/forecast/regime"
@@ -24,6 +26,7 @@ func All() []*forecast.Spec {
 		nonlinear.MARS, nonlinear.MLP, regime.Switching, operator.Predispatch,
 
 		ensemble.Auto, baseline.LoadNaive, baseline.LoadHistory, ensemble.Trees,
+		equations.Spec, seasonal.ARIMA, seasonal.HoltWinters,
 	}
 }
 
