@@ -38,7 +38,8 @@ func main() {
 func (b bench) run(ctx context.Context, names []string) error {
 	benchmarks := map[string]func(context.Context) (report.Table, error){
 		"quantreg": b.quantreg, "lear": b.lear, "trees": b.trees, "service": b.service, "market": b.market, "imports": b.imports, "schedules": b.schedules,
-		"forward-load": b.forwardLoad,
+		"forward-load":   b.forwardLoad,
+		"load-equations": b.loadEquations,
 	}
 	all := slices.Sorted(maps.Keys(benchmarks))
 	if len(names) == 0 {

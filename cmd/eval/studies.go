@@ -34,6 +34,7 @@ var studies = []study{
 	{"regimes", regimes},
 	{"forward-load", forwardLoad},
 	{"schedules", schedules},
+	{"load-equations", loadEquations},
 }
 
 var testYears = []period{queensland, southWales}
