@@ -112,7 +112,7 @@ func (l *laplace) drawCoefficients(first bool) error {
 		return ErrRankDeficient
 	}
 	for j, diagonal := range l.noise {
-		if first && !(rows[j][j]*rows[j][j] > leastPivot*diagonal) {
+		if first && l.precisions[l.lags+j] == 0 && !(rows[j][j]*rows[j][j] > leastPivot*diagonal) {
 			return ErrRankDeficient
 		}
 		l.noise[j] = l.random.NormFloat64()
