@@ -55,6 +55,7 @@ type Prior struct {
 type Options struct {
 	Draws int // The most that each chain keeps, after its burn-in.
 	// EffectiveSize, if positive, ends the chains once they have converged and every parameter has reached it.
+	// Each chain is thinned to at most 2,000 draws to be judged.
 	EffectiveSize float64
 	Seed          uint64
 }
