@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/forecast/load"
 	"github.com/meritcast/meritcast/internal/numeric/ols"
 )
 
@@ -22,14 +23,18 @@ func (e *Estimate) describe(s *sample, d design, fits []ols.Iterated) forecast.D
 		}
 	}
 	described.Converged, described.Tables = unsettled == 0, []forecast.Table{table}
-	described.Statistics = []forecast.Statistic{
-		{Name: "unconverged_equations", Value: unsettled},
-		{Name: "harmonics", Value: float64(e.Harmonics)},
-		{Name: "local_holidays", Value: float64(len(e.Local))},
-		{Name: "shift", Value: e.Scale.Shift},
-	}
-	for i, knot := range e.Knots {
-		described.Statistics = append(described.Statistics, forecast.Statistic{Name: fmt.Sprint("knot_", i+1), Value: knot})
-	}
+	described.Statistics = append([]forecast.Statistic{{Name: "unconverged_equations", Value: unsettled}}, e.statistics(e.Scale)...)
 	return described
+}
+
+func (l layout) statistics(scale load.Scale) []forecast.Statistic {
+	all := []forecast.Statistic{
+		{Name: "harmonics", Value: float64(l.Harmonics)},
+		{Name: "local_holidays", Value: float64(len(l.Local))},
+		{Name: "shift", Value: scale.Shift},
+	}
+	for i, knot := range l.Knots {
+		all = append(all, forecast.Statistic{Name: fmt.Sprint("knot_", i+1), Value: knot})
+	}
+	return all
 }

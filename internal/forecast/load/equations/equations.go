@@ -3,7 +3,6 @@
 package equations
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -56,16 +55,15 @@ const (
 
 // Method is the model, and its [point.Method].
 type Method struct {
-	Equation     version `json:"equation"`
-	Link         link    `json:"link"`
-	Correction   bool    `json:"correction"`
-	Knots        knots   `json:"knots"`
-	TrainingDays int     `json:"training_days"`
+	Equation   version `json:"equation"`
+	Link       link    `json:"link"`
+	Correction bool    `json:"correction"`
+	Settings
 }
 
 // Default returns the method with its default parameters.
 func Default() *Method {
-	return &Method{Equation: recursive, Link: forecastLink, Correction: true, Knots: knots{}, TrainingDays: 1095}
+	return &Method{Equation: recursive, Link: forecastLink, Correction: true, Settings: Settings{Knots: knots{}, TrainingDays: 1095}}
 }
 
 // Check implements [forecast.Model].
@@ -76,7 +74,7 @@ func (m *Method) Check() error {
 	if m.Link != forecastLink && m.Link != observedLink {
 		return market.Errorf(market.Invalid, "params: link is %s and must be forecast or observed", market.Quote(string(m.Link)))
 	}
-	return cmp.Or(m.Knots.check(), forecast.CheckRange("training_days", m.TrainingDays, 28, 3660))
+	return m.Settings.Check()
 }
 
 // Reach implements [point.Method].

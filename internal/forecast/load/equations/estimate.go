@@ -52,41 +52,19 @@ type sample struct {
 
 // Estimate implements [point.Method].
 func (m *Method) Estimate(ctx context.Context, training forecast.Training) (*Estimate, forecast.Diagnostics, error) {
-	timeline, err := load.NewTimeline(training.View, training.Step, m.Reach().Training, 0)
+	e, s, err := m.prepare(training)
 	if err != nil {
 		return nil, forecast.Diagnostics{}, err
 	}
-	e := &Estimate{layout: layout{Equation: m.Equation, Link: m.Link}, Correction: m.Correction, Scale: load.NewScale(timeline.Demand.Values)}
-	s := sample{Timeline: timeline, targets: slices.Clone(e.Scale.CompressAll(timeline.Cells)), patched: timeline.Patched(), warnings: timeline.Demand.FitWarnings()}
-	if known := s.addWeather(training.View); known != nil {
-		if e.Knots = m.Knots; len(e.Knots) == 0 {
-			e.Knots = fitKnots(s.Cells, known, 7*s.Slots)
-		}
-	}
-	e.Harmonics, e.Local = min(2*(present(s.targets)/s.Slots/daysPerPair), maxHarmonics), findLocal(timeline)
-	if e.Equation < seasonal {
-		e.Harmonics = 0
-	}
-
 	forecasts := make([]float64, len(s.Cells))
 	d := e.newDesign(s.Grid, s.patched, forecasts, s.temperatures, s.Days)
-	x, row := make([][]float64, len(d.terms)), make([]float64, len(d.terms))
-	for j := range x {
-		x[j] = make([]float64, s.Days-firstDay)
-	}
 	var fits []ols.Iterated
 	for slot := range s.Slots {
 		if err := ctx.Err(); err != nil {
 			return nil, forecast.Diagnostics{}, err
 		}
-		for day := firstDay; day < s.Days; day++ {
-			d.row(row, day, slot)
-			for j, value := range row {
-				x[j][day-firstDay] = value
-			}
-		}
 		y := s.column(slot)
-		fit, err := ols.MovingAverage{X: x, Y: y, Priors: d.priors(s.sunday(y)), Lags: errorLags, Spread: lagSpread}.Fit()
+		fit, err := ols.MovingAverage{X: d.columns(slot, s.Days), Y: y, Priors: d.priors(s.sunday(y)), Lags: errorLags, Spread: lagSpread}.Fit()
 		if err != nil {
 			return nil, forecast.Diagnostics{}, err
 		}
@@ -102,7 +80,27 @@ func (m *Method) Estimate(ctx context.Context, training forecast.Training) (*Est
 		}
 		e.Equations, fits = append(e.Equations, found), append(fits, fit)
 	}
-	return e, e.describe(&s, d, fits), nil
+	return e, e.describe(s, d, fits), nil
+}
+
+// prepare returns an estimate that lacks only its equations, and what they learn from.
+func (m *Method) prepare(training forecast.Training) (*Estimate, *sample, error) {
+	timeline, err := load.NewTimeline(training.View, training.Step, m.Reach().Training, 0)
+	if err != nil {
+		return nil, nil, err
+	}
+	e := &Estimate{layout: layout{Equation: m.Equation, Link: m.Link}, Correction: m.Correction, Scale: load.NewScale(timeline.Demand.Values)}
+	s := &sample{Timeline: timeline, targets: slices.Clone(e.Scale.CompressAll(timeline.Cells)), patched: timeline.Patched(), warnings: timeline.Demand.FitWarnings()}
+	if known := s.addWeather(training.View); known != nil {
+		if e.Knots = m.Knots; len(e.Knots) == 0 {
+			e.Knots = fitKnots(s.Cells, known, 7*s.Slots)
+		}
+	}
+	e.Harmonics, e.Local = min(2*(present(s.targets)/s.Slots/daysPerPair), maxHarmonics), findLocal(timeline)
+	if e.Equation < seasonal {
+		e.Harmonics = 0
+	}
+	return e, s, nil
 }
 
 func present(values []float64) int { return market.Series{Values: values}.Present() }

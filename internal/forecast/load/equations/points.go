@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,20 +19,13 @@ const leanDays = 4
 
 // Points implements [point.Method].
 func (*Method) Points(_ context.Context, e *Estimate, question forecast.Question) (point.Points, error) {
-	t, err := load.NewTimeline(question.View, question.Step, lookback, question.Count)
+	f, err := e.read(question, lookback, e.Scale)
 	if err != nil {
 		return point.Points{}, err
 	}
-	e.Scale.CompressAll(t.Cells)
-	lately := question.View.AsOf().Add(-7 * market.Day)
-	points := point.Points{Warnings: t.Demand.Warnings(lately)}
-	var temperatures []float64
-	if len(e.Knots) > 0 {
-		temperature := load.ReadTemperature(question.View, question.Step, t.Span)
-		points.Warnings = slices.Concat(points.Warnings, temperature.Warnings(lately), temperature.Unforeseen(question))
-		if temperatures = layFilled(t.Grid, temperature); temperatures == nil {
-			temperatures = e.usualFrom(0, make([]float64, len(t.Cells)))
-		}
+	t, temperatures, points := f.Timeline, f.temperatures, point.Points{Warnings: f.Warnings}
+	if len(e.Knots) > 0 && temperatures == nil {
+		temperatures = e.usualFrom(0, make([]float64, len(t.Cells)))
 	}
 	points.Values = t.Answer(question, e.run(t, temperatures, t.Days), e.Scale)
 	if question.Explain {
@@ -46,6 +40,23 @@ func (*Method) Points(_ context.Context, e *Estimate, question forecast.Question
 		}}
 	}
 	return points, nil
+}
+
+// read returns a frame with no design yet. Its temperatures are nil if none is wanted or known.
+func (l layout) read(question forecast.Question, length time.Duration, scale load.Scale) (Frame, error) {
+	t, err := load.NewTimeline(question.View, question.Step, length, question.Count)
+	if err != nil {
+		return Frame{}, err
+	}
+	scale.CompressAll(t.Cells)
+	lately := question.View.AsOf().Add(-7 * market.Day)
+	f := Frame{Timeline: t, Warnings: t.Demand.Warnings(lately)}
+	if len(l.Knots) > 0 {
+		temperature := load.ReadTemperature(question.View, question.Step, t.Span)
+		f.Warnings = slices.Concat(f.Warnings, temperature.Warnings(lately), temperature.Unforeseen(question))
+		f.known, f.temperatures = temperature.Series, layFilled(t.Grid, temperature)
+	}
+	return f, nil
 }
 
 // usualFrom returns a copy of temperatures that has the usual ones from a cell on.

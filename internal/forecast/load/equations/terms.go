@@ -55,8 +55,9 @@ type term struct {
 
 // design is the terms on one grid. It reads its series when asked, so a recursion may fill them as it goes.
 type design struct {
-	terms []term
-	slots int
+	terms   []term
+	slots   int
+	degrees [][]float64 // The series of the temperature's terms.
 }
 
 // newDesign takes log load, the series that links an interval to the one before, and the temperature.
@@ -101,13 +102,16 @@ func (l layout) newDesign(grid load.Grid, loads, linked, temperatures []float64,
 		terms = append(terms, term{name: "interval_before", series: linked, back: 1, role: previous, prior: ols.Prior{Spread: lagSpread}})
 	}
 	terms = append(terms, l.specialTerms(grid, calendarEnd)...)
+	d := design{slots: grid.Slots}
 	if len(l.Knots) > 0 {
 		for j, degrees := range l.Knots.degrees(temperatures) {
 			prior := ols.Prior{Spread: degreeSpread}
+			d.degrees = append(d.degrees, degrees)
 			terms = append(terms, term{name: degreeNames[j], series: degrees, prior: prior}, term{name: degreeNames[j] + "_1d", series: degrees, back: day, prior: prior})
 		}
 	}
-	return design{terms: terms, slots: grid.Slots}
+	d.terms = terms
+	return d
 }
 
 func (l layout) specialTerms(grid load.Grid, calendarEnd int) (terms []term) {
@@ -148,6 +152,21 @@ func (d design) row(dst []float64, day, slot int) {
 		}
 		dst[j] = value
 	}
+}
+
+// columns returns the terms' values at a time of day, on each day after the first seven.
+func (d design) columns(slot, days int) [][]float64 {
+	x, row := make([][]float64, len(d.terms)), make([]float64, len(d.terms))
+	for j := range x {
+		x[j] = make([]float64, days-firstDay)
+	}
+	for day := firstDay; day < days; day++ {
+		d.row(row, day, slot)
+		for j, value := range row {
+			x[j][day-firstDay] = value
+		}
+	}
+	return x
 }
 
 // names lists the coefficients of an equation.
