@@ -40,6 +40,7 @@ func (b bench) run(ctx context.Context, names []string) error {
 		"quantreg": b.quantreg, "lear": b.lear, "trees": b.trees, "service": b.service, "market": b.market, "imports": b.imports, "schedules": b.schedules,
 		"forward-load":   b.forwardLoad,
 		"load-equations": b.loadEquations,
+		"load-quantiles": b.loadQuantiles,
 	}
 	all := slices.Sorted(maps.Keys(benchmarks))
 	if len(names) == 0 {

@@ -35,6 +35,7 @@ var studies = []study{
 	{"forward-load", forwardLoad},
 	{"schedules", schedules},
 	{"load-equations", loadEquations},
+	{"load-quantiles", loadQuantiles},
 }
 
 var testYears = []period{queensland, southWales}

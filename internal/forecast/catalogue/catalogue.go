@@ -11,6 +11,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast/linear"
 	"github.com/meritcast/meritcast/internal/forecast/load/ensemble"
 	"github.com/meritcast/meritcast/internal/forecast/load/equations"
+	"github.com/meritcast/meritcast/internal/forecast/load/quantiles"
 	"github.com/meritcast/meritcast/internal/forecast/load/seasonal"
 	"github.com/meritcast/meritcast/internal/forecast/nonlinear"
 	"github.com/meritcast/meritcast/internal/forecast/operator"
@@ -27,6 +28,7 @@ func All() []*forecast.Spec {
 
 		ensemble.Auto, baseline.LoadNaive, baseline.LoadHistory, ensemble.Trees,
 		equations.Spec, seasonal.ARIMA, seasonal.HoltWinters,
+		quantiles.Laplace, quantiles.Mixture,
 	}
 }
 

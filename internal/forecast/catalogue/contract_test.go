@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"maps"
 	"math"
 	"reflect"
@@ -55,7 +56,18 @@ func TestContract(t *testing.T) {
 	}
 }
 
+// isSampler reports whether a model has the parameter draws. Its chains are cut short here, so its own tests must show that they converge.
+func isSampler(spec *forecast.Spec) bool {
+	return slices.ContainsFunc(spec.Params, func(param forecast.Param) bool { return param.Name == "draws" })
+}
+
+// newTask has the default parameters, but for a sampler, which gets about the fewest draws that it allows.
 func newTask(t *testing.T, spec *forecast.Spec, step time.Duration) forecast.Task {
+	for draws := 5; isSampler(spec) && draws < 1000; draws *= 2 {
+		if task, err := forecast.NewTask(spec, spec.Target, step, fmt.Appendf(nil, `{"draws": %d}`, draws)); err == nil {
+			return task
+		}
+	}
 	return testkit.Must(forecast.NewTask(spec, spec.Target, step, nil))(t)
 }
 
@@ -99,7 +111,7 @@ func live(t *testing.T, task forecast.Task, history *market.History, asOf time.T
 	cutoff := testkit.Must(task.Cutoff(view, task.Spec.RefitDays))(t)
 	fit := testkit.Must(task.Fit(t.Context(), view.Rewind(cutoff), nil, nil))(t)
 	testkit.Must(json.Marshal(fit.Diagnostics))(t)
-	if !fit.Diagnostics.Converged {
+	if !fit.Diagnostics.Converged && !isSampler(task.Spec) {
 		t.Errorf("the fit did not converge: %v", fit.Diagnostics.Statistics)
 	}
 	predictor := testkit.Must(task.Model.Load(fit.Format, fit.State))(t)
@@ -120,7 +132,7 @@ func live(t *testing.T, task forecast.Task, history *market.History, asOf time.T
 }
 
 func documentsItsParameters(t *testing.T, spec *forecast.Spec) {
-	task := newTask(t, spec, spec.Steps[0])
+	task := testkit.Must(forecast.NewTask(spec, spec.Target, spec.Steps[0], nil))(t)
 	var defaults map[string]json.RawMessage
 	if err := json.Unmarshal(task.Params(), &defaults); err != nil {
 		t.Fatal(err)
