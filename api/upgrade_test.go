@@ -90,7 +90,7 @@ func TestAReleasedFitServesUntilItsSuccessorIsReady(t *testing.T) {
 	r.start()
 	for _, query := range []string{"wait=2m", "wait=2m&as_of=2025-02-16T17:40"} {
 		renewed := ask(query)
-		expect(t, query, fmt.Sprintln(get[client.Fit](r, "/v1/fits/"+renewed.Model.FitID).Format, codes(renewed.Warnings)), "2 simulated\n")
+		expect(t, query, fmt.Sprintln(get[client.Fit](r, "/v1/fits/"+renewed.Model.FitID).Format, codes(renewed.Warnings)), "3 simulated\n")
 	}
 	expect(t, "named afterwards", ask("fit=released").Model.FitID, "released")
 }

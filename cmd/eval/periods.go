@@ -15,6 +15,7 @@ type period struct {
 	region, from, to string
 	since            string   // The first month of AEMO's monthly files, if any are read.
 	files            []string // Patterns of other files in the data folder.
+	foreseen         bool     // It gets simulated weather forecasts.
 	dayAhead         bool     // It is a market of the open day-ahead benchmark.
 }
 
@@ -56,5 +57,14 @@ func (p period) load(ctx context.Context, folder string) (*market.History, error
 		}
 		paths = append(paths, found...)
 	}
-	return dataset.Preset(ctx, p.region, paths)
+	history, err := dataset.Preset(ctx, p.region, paths)
+	if err != nil || !p.foreseen {
+		return history, err
+	}
+	var span market.Span
+	if span.From, err = history.Region().ParseTime("since", p.since+"-01"); err != nil {
+		return nil, err
+	}
+	span.To, err = history.Region().ParseEnd("to", p.to)
+	return withSimulatedForecasts(history, span), err
 }

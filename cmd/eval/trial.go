@@ -63,7 +63,7 @@ func (t trial) run(ctx context.Context, folder string) (backtest.Result, error) 
 			return backtest.Result{}, err
 		}
 		if model == "auto" && target == forecast.Price && !t.dayAhead {
-			task.Model = sharedFits{Model: task.Model, scope: fmt.Sprint(t.region, t.since, t.files)}
+			task.Model = sharedFits{Model: task.Model, scope: fmt.Sprint(t.region, t.since, t.files, t.foreseen)}
 		}
 		plan.Tasks = append(plan.Tasks, task)
 	}

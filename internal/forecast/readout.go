@@ -44,7 +44,12 @@ func (t Task) UsualThreshold(view market.View) float64 {
 	if t.Target == Price {
 		return *view.Region().SpikeThreshold
 	}
-	return RoundValue(stats.Quantile(stats.Sorted(view.Past(t.Target.Series(), t.Step, Recent).Values), 0.99))
+	recent := stats.Sorted(view.Past(t.Target.Series(), t.Step, Recent).Values)
+	if len(recent) == 0 {
+		latest, _ := view.Latest(t.Target.Series())
+		return RoundValue(latest.Value)
+	}
+	return RoundValue(stats.Quantile(recent, 0.99))
 }
 
 // Figures are what users see of one distribution.

@@ -18,7 +18,7 @@ func (s *Service) upkeep(ctx context.Context) error {
 }
 
 // renewFits starts the fits that a forecast from the latest data would have to
-// wait for: each region's default, and every model and step that has been used.
+// wait for: each region's defaults, and every model and step that has been used.
 func (s *Service) renewFits(ctx context.Context) error {
 	regions, err := s.Regions(ctx)
 	if err != nil {
@@ -29,8 +29,10 @@ func (s *Service) renewFits(ctx context.Context) error {
 		return err
 	}
 	var failures []error
-	for _, region := range regions {
-		failures = append(failures, s.renew(ctx, Subject{Region: region.ID}))
+	for _, target := range trackedTargets {
+		for _, region := range regions {
+			failures = append(failures, s.renew(ctx, Subject{Region: region.ID, Target: target}))
+		}
 	}
 	for _, fit := range latest {
 		subject := Subject{Region: fit.Region, Target: forecast.Target(fit.Target), Model: fit.Model, Step: market.FormatDuration(fit.Step)}

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -43,7 +44,8 @@ func (s *Service) Accuracy(ctx context.Context, request TrackRequest) (Accuracy,
 		accuracy.Regions, accuracy.Warnings = append(accuracy.Regions, scored), append(accuracy.Warnings, scored.Warnings...)
 	}
 	if len(records) == 0 {
-		accuracy.Warnings = append(accuracy.Warnings, market.Warnf("not_scored", "no region has prices, so no forecast has been issued; %s", forecast.HowToImport))
+		accuracy.Warnings = append(accuracy.Warnings, market.Warnf("not_scored", "no region has a stored %s, so no forecast has been issued; %s",
+			cmp.Or(request.Target, forecast.Price).Series(), forecast.HowToImport))
 	}
 	return accuracy, nil
 }
@@ -96,12 +98,16 @@ func (s *Service) scoreRecord(ctx context.Context, record TrackRecord) (RegionAc
 	}
 	result := RegionAccuracy{
 		TrackRecord: record, Warnings: record.Region.Caveats(),
-		Readout: forecast.Readout{Levels: TrackLevels(), Threshold: *record.Region.SpikeThreshold},
+		Readout: forecast.Readout{Levels: TrackLevels()},
+	}
+	if record.Target == forecast.Price {
+		result.Threshold = *record.Region.SpikeThreshold
 	}
 	if len(thresholds) > 0 {
 		result.Threshold = thresholds[len(thresholds)-1]
 	}
-	if len(thresholds) > 1 {
+	// That of load moves by design.
+	if len(thresholds) > 1 && record.Target == forecast.Price {
 		result.Warnings = append(result.Warnings, market.Warnf("threshold_changed",
 			"the spike threshold of %s changed in this range, and each forecast is scored against the one that it was issued for", record.Region.ID))
 	}

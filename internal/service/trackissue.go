@@ -18,9 +18,9 @@ import (
 const maxLead = 5 * market.Day
 
 // trackedTargets are what the track record is kept of.
-var trackedTargets = []forecast.Target{forecast.Price}
+var trackedTargets = []forecast.Target{forecast.Price, forecast.Load}
 
-// IssueForecasts adds to the track record what the latest prices call for. It
+// IssueForecasts adds to the track record what the latest prices and demand call for. It
 // starts no job, and is safe to repeat. [Service.Run] calls it each minute.
 func (s *Service) IssueForecasts(ctx context.Context) error {
 	current, err := s.cache.directory(ctx)
@@ -94,6 +94,7 @@ func (s *Service) issue(ctx context.Context, subject Subject, storedTo time.Time
 	if err != nil {
 		return err
 	}
+	readout.Threshold = a.UsualThreshold(a.view)
 	answer, err := s.answer(ctx, a, forecast.DefaultHorizon, readout)
 	if err != nil {
 		return err

@@ -10,14 +10,16 @@ package auto
 import (
 	"context"
 	"encoding/json"
+	"sync"
 	"time"
 
 	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/forecast/load/ensemble"
 	"github.com/meritcast/meritcast/internal/market"
 )
 
 const (
-	format         = 2
+	format         = 3
 	refitDays      = 7
 	minimumHistory = 10 * market.Day
 )
@@ -35,9 +37,10 @@ var Price = &forecast.Spec{
 		{Name: "training_days", Type: "integer", Description: "Days of history to learn from, 14 to 1830."},
 		{Name: "half_life_days", Type: "integer", Description: "Age at which a training day counts half, 7 to 3650."},
 		{Name: "drivers", Type: "array", Description: "Series to use besides those that it finds by itself and the region's drivers."},
+		{Name: "load_forecast", Type: "boolean", Description: "Whether our own load forecast is a driver where the weather is foreseen."},
 	},
 	Format: format,
-	New:    func() forecast.Model { return new(defaults()) },
+	New:    func() forecast.Model { return &autoModel{model: defaults(), LoadForecast: true} },
 }
 
 func defaults() model { return model{TrainingDays: 1456, HalfLifeDays: 365, Drivers: []string{}} }
@@ -46,6 +49,8 @@ type model struct {
 	TrainingDays int      `json:"training_days"`
 	HalfLifeDays int      `json:"half_life_days"`
 	Drivers      []string `json:"drivers"`
+
+	withLoad bool // Whether the load forecast may be a driver.
 }
 
 func (m *model) Check() error {
@@ -67,12 +72,26 @@ func (m *model) Windows() forecast.Windows {
 	return forecast.Windows{
 		Minimum:  minimumHistory,
 		Training: m.regressionWindow() + ((earlierFits+1)*chainDays+1)*market.Day,
-		Lookback: featureWindow + forecast.MaxHorizon + (replayDays+2)*market.Day,
+		Lookback: featureWindow + forecast.MaxHorizon + (replayDays+2)*market.Day + ensemble.OutlookLookback + market.Day,
 	}
 }
 
 func (m *model) Inputs(region *market.Region, stored []market.Key) []string {
 	return forecast.Candidates(region, stored, m.Drivers)
+}
+
+// autoModel adds what the model trees does without.
+type autoModel struct {
+	model
+	LoadForecast bool `json:"load_forecast"`
+}
+
+func (a *autoModel) Inputs(region *market.Region, stored []market.Key) []string {
+	inputs := a.model.Inputs(region, stored)
+	if a.LoadForecast {
+		inputs = append(inputs, loadInputs(region, stored, inputs)...)
+	}
+	return inputs
 }
 
 // state is a stored fit. Its meaning depends on the levels, bands and features
@@ -83,16 +102,24 @@ type state struct {
 	experience               // As of the last midnight at or before the cut-off.
 }
 
-func (m *model) Fit(ctx context.Context, training forecast.Training) (forecast.Estimate, error) {
+func (a *autoModel) Fit(ctx context.Context, training forecast.Training) (forecast.Estimate, error) {
+	m := a.model
+	m.withLoad = a.LoadForecast
 	fitted, err := m.fitChain(ctx, training, m.estimate, m.refresh)
 	if err != nil {
 		return forecast.Estimate{}, err
 	}
 	encoded, err := json.Marshal(fitted)
-	return forecast.Estimate{State: encoded, Diagnostics: fitted.diagnostics(m, training)}, err
+	return forecast.Estimate{State: encoded, Diagnostics: fitted.diagnostics(&m, training)}, err
 }
 
-func (m *model) Load(stored int, encoded []byte) (forecast.Predictor, error) {
+func (*autoModel) Load(stored int, encoded []byte) (forecast.Predictor, error) {
 	p := &predictor{}
-	return p, forecast.DecodeState(stored, format, encoded, &p.state)
+	if err := forecast.DecodeState(stored, format, encoded, &p.state); err != nil {
+		return nil, err
+	}
+	if p.Regressions != nil && p.Regressions.Load != nil {
+		p.Regressions.Load.kept = new(sync.Map)
+	}
+	return p, nil
 }

@@ -105,5 +105,8 @@ func (m *model) refreshes(training, anchor forecast.Training) bool {
 func (m *model) refresh(ctx context.Context, training forecast.Training, from *regressions) (*regressions, error) {
 	r := *from
 	view, span := m.trainingSpan(training)
-	return &r, m.fitDays(ctx, training, newFrame(view, training.Step, r.scaling, span.From.Add(-forecast.MaxHorizon), view.AsOf()), span, &r)
+	// These members read no vintages, so the load need not be forecast for them.
+	scale := r.scaling
+	scale.Load = nil
+	return &r, m.fitDays(ctx, training, newFrame(view, training.Step, scale, span.From.Add(-forecast.MaxHorizon), view.AsOf()), span, &r)
 }

@@ -44,6 +44,9 @@ func newFrame(view market.View, step time.Duration, scale scaling, firstOrigin, 
 	// Features look at the usual price up to an hour after an interval.
 	until = until.Add(time.Hour)
 	span := market.Span{From: region.Floor(firstOrigin.Add(-featureWindow), step), To: until}
+	if scale.Load != nil {
+		view = scale.Load.extend(view, span.From, firstOrigin)
+	}
 	prices := view.Series(market.Price, step, span)
 	f := &frame{scaling: scale, view: view, grid: market.Series{Start: prices.Start, Step: step}, perDay: int(market.Day / step)}
 	if _, change := region.Local(span.From).ZoneBounds(); !change.IsZero() && change.Before(until) {

@@ -2,6 +2,7 @@ package auto_test
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -118,5 +119,44 @@ func TestFollowsTheOperatorButNotItsPhantomSpikes(t *testing.T) {
 	stopped := f.predict(market.HistoryOf(region, prices, runs[:len(runs)-8]...).AsOf(span.To), market.Day)
 	if got := stopped.Distributions[12].Median(); math.Abs(got-100) > 25 || !hasWarning(stopped.Warnings, "missing_input") {
 		t.Errorf("without runs: got %v and %v", got, stopped.Warnings)
+	}
+}
+
+// The price follows a load that rises with the heat of each day, which the weather forecast tells.
+func TestTheLoadForecastIsADriverOnceTheWeatherIsForeseen(t *testing.T) {
+	t.Parallel()
+	region := testkit.Region(t, "DE", market.Settings{Timezone: "UTC", Currency: "EUR"})
+	span := testkit.Span(t, region, "2024-12-01", "2025-01-16")
+	temperature := func(start time.Time) float64 {
+		if !start.Before(span.To) {
+			return 31
+		}
+		return 24 + 4*normal(4, region.Midnight(start)) + 0.2*normal(7, start)
+	}
+	demand := func(start time.Time) float64 { return 5000 + 150*max(temperature(start)-24, 0) + 20*normal(6, start) }
+	history := market.HistoryOf(region, []market.Batch{
+		testkit.Batch(region, market.Price, time.Hour, span, func(start time.Time) float64 { return demand(start)/20 - 150 + normal(5, start) }),
+		testkit.Batch(region, market.Demand, time.Hour, span, demand),
+		testkit.Batch(region, market.Temperature, time.Hour, span, temperature),
+	})
+	var runs []market.Run
+	for known := span.From; !known.After(span.To); known = known.Add(market.Day) {
+		run := market.Run{Name: "weather:temperature", Known: known, Series: market.NewSeries(market.Span{From: known, To: known.Add(market.Day)}, time.Hour)}
+		for i := range run.Values {
+			run.Values[i] = temperature(run.Time(i)) + 0.1*normal(8, run.Time(i))
+		}
+		runs = append(runs, run)
+	}
+	view := history.With(runs...).AsOf(span.To)
+	f := fitAt(t, view, time.Hour)
+	f.Explain = true
+	first, again := f.predict(view, market.Day), f.predict(view, market.Day)
+	i := slices.IndexFunc(first.Explanation.Drivers, func(effect forecast.Effect) bool { return effect.Name == "meritcast:demand" })
+	// The usual price is about 110, and 31 degrees make it 152.5.
+	if got := first.Distributions[18].Median(); got < 130 || i < 0 || first.Explanation.Drivers[i].Amounts[18] < 5 || first.Warnings != nil {
+		t.Errorf("the median is %v, with drivers %v and warnings %v", got, first.Explanation.Drivers, first.Warnings)
+	}
+	if !reflect.DeepEqual(first, again) {
+		t.Error("the kept runs changed the forecast")
 	}
 }

@@ -10,7 +10,7 @@ import (
 
 // estimate fits every member.
 func (m *model) estimate(ctx context.Context, training forecast.Training) (*regressions, error) {
-	f, r, span, err := m.prepare(training)
+	f, r, span, err := m.prepare(ctx, training)
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 	"strings"
@@ -23,7 +24,7 @@ func (m *model) trainingSpan(training forecast.Training) (market.View, market.Sp
 }
 
 // prepare chooses the scaling that suits the training period, and returns that period with its frame and a fit with no members yet.
-func (m *model) prepare(training forecast.Training) (*frame, *regressions, market.Span, error) {
+func (m *model) prepare(ctx context.Context, training forecast.Training) (*frame, *regressions, market.Span, error) {
 	view, span := m.trainingSpan(training)
 	prices := view.Past(market.Price, training.Step, time.Duration(m.TrainingDays)*market.Day).Trim()
 	if len(prices.Values) == 0 || span.Empty() {
@@ -34,6 +35,14 @@ func (m *model) prepare(training forecast.Training) (*frame, *regressions, marke
 	scale.SpikePrice = *view.Region().SpikeThreshold
 	scale.Threshold = scale.transform(scale.SpikePrice)
 	scale.Drivers = m.chooseDrivers(view, training.Step, prices.Span())
+	if m.withLoad {
+		var err error
+		if scale.Load, err = fitLoad(ctx, view, scale.Drivers); err != nil {
+			return nil, nil, span, err
+		} else if scale.Load != nil {
+			scale.Drivers = append(scale.Drivers, driver{Name: loadForecast, Issued: true})
+		}
+	}
 	f := newFrame(view, training.Step, scale, prices.Start.Add(-forecast.MaxHorizon), view.AsOf())
 	f.Unit = max(f.typicalSize(f.prices.anomalies), 0.001)
 	for k := range f.Drivers {

@@ -27,6 +27,7 @@ type scaling struct {
 
 	Unit    float64  `json:"unit"` // The typical size of a transformed price's anomaly.
 	Drivers []driver `json:"drivers"`
+	Load    *ownLoad `json:"load,omitzero"` // Set if the load forecast is a driver.
 	// Threshold is the region's spike threshold, on this scale. A fit of the first format has none.
 	Threshold  float64 `json:"threshold"`
 	SpikePrice float64 `json:"spike_price"` // The same as a price.

@@ -18,7 +18,7 @@ var Trees = &forecast.Spec{
 	Steps:      market.Steps(),
 	MaxHorizon: forecast.MaxHorizon,
 	RefitDays:  chainDays,
-	Params: append(slices.Clone(Price.Params),
+	Params: append(slices.DeleteFunc(slices.Clone(Price.Params), func(p forecast.Param) bool { return p.Name == "load_forecast" }),
 		forecast.Param{Name: "trees", Type: "integer", Description: "Trees for each quantile, 10 to 2000. More of them take smaller steps."}),
 	Format: 1,
 	New:    func() forecast.Model { return &treesModel{model: defaults(), Trees: 100} },
@@ -38,7 +38,7 @@ func (m *treesModel) Check() error {
 
 func (m *treesModel) Fit(ctx context.Context, training forecast.Training) (forecast.Estimate, error) {
 	fitted, err := m.fitChain(ctx, training, func(ctx context.Context, link forecast.Training) (*regressions, error) {
-		f, r, span, err := m.prepare(link)
+		f, r, span, err := m.prepare(ctx, link)
 		if err != nil {
 			return nil, err
 		}

@@ -35,7 +35,8 @@ func (m *model) diagnostics(view market.View, f *frame, s *state) forecast.Diagn
 		d.Warnings = append(d.Warnings, load.NoWeather(view.Region()))
 	}
 	d.Warnings = append(d.Warnings, forecast.AbsentDrivers(view, m.Drivers, func(name string) bool {
-		return name == market.Demand || name == market.Temperature || slices.ContainsFunc(s.Drivers, func(d driver) bool { return d.Name == name })
+		return name == market.Demand || name == market.Temperature || name == load.TemperatureForecast ||
+			slices.ContainsFunc(s.Drivers, func(d driver) bool { return d.Name == name })
 	})...)
 
 	richest := s.Teams[0]

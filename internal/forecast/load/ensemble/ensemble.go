@@ -43,10 +43,14 @@ func spec(name string, treesAlone bool, summary string) *forecast.Spec {
 		},
 		Format: format,
 		New: func() forecast.Model {
-			return &model{TrainingDays: 1456, HalfLifeDays: 1095, Drivers: []string{}, treesAlone: treesAlone}
+			m := defaults()
+			m.treesAlone = treesAlone
+			return m
 		},
 	}
 }
+
+func defaults() *model { return &model{TrainingDays: 1456, HalfLifeDays: 1095, Drivers: []string{}} }
 
 type model struct {
 	TrainingDays int      `json:"training_days"`
@@ -90,7 +94,7 @@ type state struct {
 }
 
 func (m *model) Fit(ctx context.Context, training forecast.Training) (forecast.Estimate, error) {
-	f, err := m.trainingFrame(training)
+	f, err := m.trainingFrame(training.View, training.Step)
 	if err != nil {
 		return forecast.Estimate{}, err
 	}

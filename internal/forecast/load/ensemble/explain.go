@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/market"
 )
 
 // explainer follows a walk, and keeps each cell's members and effects in MW.
@@ -23,7 +24,7 @@ const newsGroup = "errors earlier that day"
 
 func newExplainer(f *frame) *explainer {
 	x := &explainer{frame: f, terms: map[sight][]term{}, cells: map[int]explained{}}
-	x.groups = []string{newsGroup, sameTimeGroup, recentGroup, calendarGroup, "temperature"}
+	x.groups = []string{newsGroup, sameTimeGroup, recentGroup, calendarGroup, market.Temperature}
 	for _, d := range f.Drivers {
 		x.groups = append(x.groups, d.Name)
 	}

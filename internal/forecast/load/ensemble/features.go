@@ -1,7 +1,6 @@
 package ensemble
 
 import (
-	"fmt"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -153,33 +152,6 @@ func (e *eve) addRecent(r *row) {
 	r.add("mean_month", level(month, 1, market.Day, 0)-level(week, 1, market.Day, 0), 2*lagLeeway)
 }
 
-// degreeName returns the name of column k of the frame's degrees, for a row that is being described.
-func (e *eve) degreeName(r *row, k int, suffix string) string {
-	if r.terms == nil {
-		return ""
-	}
-	kind := "cooling"
-	if k%len(knotLevels) < heatingKnots {
-		kind = "heating"
-	}
-	return fmt.Sprintf("%s_%.1f_%s%s", kind, e.Climate.Knots[k%len(knotLevels)], market.FormatDuration(halfLives[k/len(knotLevels)]), suffix)
-}
-
-// addDayDegrees adds the weather behind the last reading, and that of the day as a whole.
-func (e *eve) addDayDegrees(r *row) {
-	r.group = market.Temperature
-	last := e.today*e.Slots - 1
-	for k := len(knotLevels); k < 2*len(knotLevels); k++ {
-		degrees := e.degrees[k]
-		r.add(e.degreeName(r, k, "_last"), degrees[last]-e.weekMean(degrees, last+e.Slots), degreeLeeway)
-		r.add(e.degreeName(r, k, "_mean"), stats.Mean(e.day(degrees, e.today)), degreeLeeway)
-		r.add(e.degreeName(r, k, "_mean_day_1"), stats.Mean(e.day(degrees, e.today-1)), pastLeeway)
-	}
-	today, yesterday := e.day(e.temperature.values, e.today), e.day(e.temperature.values, e.today-1)
-	r.add("temperature_range", (floats.Max(today)-floats.Min(today))/degreeUnit-3, degreeLeeway)
-	r.add("temperature_range_day_1", (floats.Max(yesterday)-floats.Min(yesterday))/degreeUnit-3, pastLeeway)
-}
-
 // fill makes r the row of one of the day's slots.
 func (e *eve) fill(r *row, slot int) {
 	cell := e.today*e.Slots + slot
@@ -188,25 +160,48 @@ func (e *eve) fill(r *row, slot int) {
 	if e.Weather {
 		e.addDegrees(r, cell)
 	}
-	for k, d := range e.Drivers {
-		r.group = d.Name
-		values := e.drivers[k].values
-		usual := e.weekMean(values, cell)
+	for k := range e.Drivers {
+		e.addDriver(r, k, slot)
+	}
+}
+
+// weeks returns the mean of at over the same weekday of up to four weeks, and over all their days.
+func (e *eve) weeks(at func(days int) float64) (sameWeekday, allDays float64) {
+	weeks := min(max(e.today/week, 1), month/week)
+	for days := 1; days <= weeks*week; days++ {
+		value := at(days) / float64(weeks)
+		if allDays += value / week; days%week == 0 {
+			sameWeekday += value
+		}
+	}
+	return sameWeekday, allDays
+}
+
+// addDriver adds a driver on the days whose demand counts most, so that its part in them can be taken out.
+func (e *eve) addDriver(r *row, k, slot int) {
+	d, values := &e.Drivers[k], e.drivers[k].values
+	add := func(suffix string, value, leeway float64) {
 		// A faulty reading must not carry the forecast away.
 		const bound = 4
-		scaled := func(days int) float64 {
-			return min(max((values[e.back(days)*e.Slots+slot]-usual)/d.Unit, -bound), bound)
+		if r.group = d.Name; r.terms != nil {
+			suffix = d.Name + suffix
 		}
-		if d.Ahead && e.Ahead {
-			r.add(d.Name, scaled(0), 5)
-			r.add(d.Name+"_week_1", scaled(week), 1)
-			r.add(d.Name+"_alike", scaled(e.alike[0]), 1)
-			last := e.today*e.Slots - 1
-			r.add(d.Name+"_last", min(max((values[last]-e.weekMean(values, last+e.Slots))/d.Unit, -bound), bound), 2)
-		}
-		if e.Ahead || !d.Ahead {
-			r.add(d.Name+"_day_1", scaled(1), 1)
-		}
+		r.add(suffix, min(max(value/d.Unit, -bound), bound), leeway)
+	}
+	usual := e.weekMean(values, e.today*e.Slots+slot)
+	at := func(days int) float64 { return values[e.back(days)*e.Slots+slot] - usual }
+	if d.Ahead && !e.Ahead {
+		return
+	}
+	add("_day_1", at(1), 1)
+	if d.Ahead {
+		sameWeekday, allDays := e.weeks(at)
+		last := e.today*e.Slots - 1
+		add("", at(0), 5)
+		add("_last", values[last]-e.weekMean(values, last+e.Slots), 2)
+		add("_same_weekday", sameWeekday-allDays, 1)
+		add("_alike_day", at(e.alike[0]), 1)
+		add("_alike_days", (at(e.alike[1])+at(e.alike[2]))/2, 1)
 	}
 }
 
@@ -217,13 +212,7 @@ func (e *eve) addSameTime(r *row, slot int) {
 		near := min(max(slot+by, 0), e.Slots-1)
 		return (e.path[e.back(days)*e.Slots+near] - e.weekMean(e.path, e.today*e.Slots+near)) / e.Unit
 	}
-	weeks, sameWeekday, wholeMonth := min(max(e.today/week, 1), month/week), 0.0, 0.0
-	for w := 1; w <= weeks; w++ {
-		sameWeekday += at(w*week) / float64(weeks)
-	}
-	for days := 1; days <= weeks*week; days++ {
-		wholeMonth += at(days) / float64(weeks*week)
-	}
+	sameWeekday, wholeMonth := e.weeks(at)
 	d, hour := &e.calendar[e.today], e.intervals(time.Hour)
 	r.addGuessed("day_1", at(1), 0.15, 2*lagLeeway)
 	r.add("day_1_after_change", stats.Indicator(d.kind() != e.calendar[e.today-1].kind())*at(1), lagLeeway)
@@ -237,24 +226,6 @@ func (e *eve) addSameTime(r *row, slot int) {
 	r.add("month", wholeMonth, 2*lagLeeway)
 	r.addGuessed("alike_day", at(e.alike[0]), 0.3, lagLeeway)
 	r.addGuessed("alike_days", (at(e.alike[1])+at(e.alike[2]))/2, 0.2, lagLeeway)
-}
-
-func (e *eve) addDegrees(r *row, cell int) {
-	r.group = market.Temperature
-	rest := e.calendar[e.today].rest() - 2.0/week
-	for k, degrees := range e.degrees {
-		usual := e.weekMean(degrees, cell)
-		r.add(e.degreeName(r, k, ""), degrees[cell]-usual, 2*degreeLeeway)
-		r.add(e.degreeName(r, k, "_day_1"), degrees[cell-e.Slots]-usual, pastLeeway)
-		r.add(e.degreeName(r, k, "_week"), usual, pastLeeway)
-		if k/len(knotLevels) == 1 {
-			r.add(e.degreeName(r, k, "_alike"), degrees[cell-min(e.alike[0], e.today)*e.Slots]-usual, pastLeeway)
-			r.add(e.degreeName(r, k, "_week_1"), degrees[cell-min(week, e.today)*e.Slots]-usual, pastLeeway)
-			r.add(e.degreeName(r, k, "_rest"), rest*degrees[cell], pastLeeway)
-		}
-	}
-	values := e.temperature.values
-	r.add("temperature_next_hour", (values[min(cell+e.intervals(time.Hour), (e.today+1)*e.Slots-1)]-values[cell])/degreeUnit, degreeLeeway)
 }
 
 // terms describes the features of a sight.

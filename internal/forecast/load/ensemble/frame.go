@@ -7,7 +7,6 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast/load"
 	"github.com/meritcast/meritcast/internal/market"
-	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
 const (
@@ -140,32 +139,4 @@ func (f *frame) weekMean(cells []float64, cell int) float64 {
 		sum += cells[cell-back*f.Slots]
 	}
 	return sum / float64(days)
-}
-
-// A building follows the air at once, over hours and over days.
-var halfLives = [...]time.Duration{20 * time.Minute, 3 * time.Hour, 18 * time.Hour}
-
-// degreeUnit is the number of degrees that make one unit of a feature.
-const degreeUnit = 3
-
-// setTemperature derives the degrees of heating and cooling, for each half-life and knot.
-func (f *frame) setTemperature(t *track) {
-	f.temperature, f.degrees = t, nil
-	for _, halfLife := range halfLives {
-		smooth, kept := slices.Clone(t.values), math.Exp2(-float64(f.Step)/float64(halfLife))
-		smooth[0] = stats.Mean(smooth[:f.intervals(halfLife)])
-		for i := 1; i < len(smooth); i++ {
-			smooth[i] += kept * (smooth[i-1] - smooth[i])
-		}
-		for k, knot := range f.Climate.Knots {
-			degrees := make([]float64, len(smooth))
-			for i, value := range smooth {
-				if degrees[i] = (value - knot) / degreeUnit; k < heatingKnots {
-					degrees[i] = -degrees[i]
-				}
-				degrees[i] = max(degrees[i], 0)
-			}
-			f.degrees = append(f.degrees, degrees)
-		}
-	}
 }

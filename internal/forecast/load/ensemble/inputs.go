@@ -63,7 +63,7 @@ func (m *model) candidates(region *market.Region, stored []market.Key) (candidat
 	}
 	for _, name := range names {
 		name = forecast.InputName(name, stored)
-		if name != market.Demand && name != market.Temperature && !forecast.IsVintage(name) && !slices.Contains(candidates, name) {
+		if name != market.Demand && name != market.Temperature && name != load.TemperatureForecast && !slices.Contains(candidates, name) {
 			candidates = append(candidates, name)
 		}
 	}
@@ -71,8 +71,7 @@ func (m *model) candidates(region *market.Region, stored []market.Key) (candidat
 }
 
 // trainingFrame chooses the inputs that the training period supports, and lays that period out.
-func (m *model) trainingFrame(training forecast.Training) (*frame, error) {
-	view, step := training.View, training.Step
+func (m *model) trainingFrame(view market.View, step time.Duration) (*frame, error) {
 	demand, err := load.PastDemand(view, step, m.Windows().Training)
 	if err != nil {
 		return nil, err
@@ -103,7 +102,7 @@ func (m *model) trainingFrame(training forecast.Training) (*frame, error) {
 		if values, _ := readDriver(view, name, step, known.Span()); enough(values) {
 			in.Drivers = append(in.Drivers, driver{
 				Name: name, Unit: cmp.Or(stat.PopStdDev(stats.Sorted(values.Values), nil), 1), Doubt: measureDoubt(view, name),
-				Ahead: view.KnownUntil(name).After(view.AsOf()) || len(load.Stored(recent, forecastOf(name))) > 0,
+				Ahead: view.KnownUntil(name).After(view.AsOf()) || forecast.IsVintage(name) || len(load.Stored(recent, forecastOf(name))) > 0,
 			})
 		}
 	}
@@ -120,10 +119,18 @@ func (m *model) trainingFrame(training forecast.Training) (*frame, error) {
 	return f, nil
 }
 
-// readDriver returns a series where it is known, and else the newest weather forecast of it.
+// readDriver returns a series where it is known, and else the newest weather forecast of it. name can also be a series of vintages.
 func readDriver(view market.View, name string, step time.Duration, span market.Span) (values market.Series, foreseen []bool) {
-	values, runs := forecast.Held(view, name, step, span), view.Foresight(forecastOf(name))
+	values = forecast.Held(view, name, step, span)
 	foreseen = make([]bool, len(values.Values))
+	if forecast.IsVintage(name) {
+		// The members forecast from midnight, so they learn from the run that was the newest then.
+		for i, runs := 0, view.Foresight(name); i < len(foreseen); i++ {
+			values.Values[i] = runs.AsOf(view.Region().Midnight(values.Time(i))).At(values.Time(i), step)
+		}
+		return values, foreseen
+	}
+	runs := view.Foresight(forecastOf(name))
 	for i := 0; i < len(foreseen) && !runs.Latest().IsZero(); i++ {
 		if math.IsNaN(values.Values[i]) {
 			values.Values[i] = runs.At(values.Time(i), step)

@@ -59,6 +59,9 @@ const (
 	allFolds = -1
 )
 
+// errorDays is how many of the latest days have their errors studied.
+const errorDays = 730
+
 // lesson is a training day.
 type lesson struct {
 	eve
@@ -103,6 +106,8 @@ func (m *model) fitTeam(ctx context.Context, training forecast.Training, f *fram
 		}
 	}
 	training.Progress(0.8)
+	slices.SortFunc(lessons, func(a, b lesson) int { return b.today - a.today })
+	lessons = lessons[:min(len(lessons), errorDays)]
 	misses := slices.Repeat([]float64{math.NaN()}, len(f.actual))
 	err = forecast.InParallel(len(lessons), func(i int) error {
 		var r row

@@ -40,7 +40,7 @@ func (w walk) run(until int) []float64 {
 				continue
 			}
 			correction := 0.0
-			if elapsed > 0 && !math.IsNaN(misses[elapsed-1]) {
+			if elapsed > 0 && t.Updates != nil && !math.IsNaN(misses[elapsed-1]) {
 				if slot == elapsed {
 					n = w.newsOf(misses)
 				}
