@@ -24,8 +24,8 @@ type loadCase struct {
 	weather string
 }
 
-func observed(p period, models ...string) loadCase {
-	return loadCase{trial{period: p, models: models, hindsight: []string{market.Temperature}}, "Observed"}
+func observed(p period) loadCase {
+	return loadCase{trial{period: p, models: []string{"auto"}, hindsight: []string{market.Temperature}}, "Observed"}
 }
 
 // loadStudy scores load models a day ahead.
@@ -48,9 +48,9 @@ func loadStudy(cases ...loadCase) func(context.Context, string) (report.Table, e
 }
 
 var (
-	loadElevenYears = loadStudy(observed(elevenYears, "auto", "naive"))
+	loadElevenYears = loadStudy(observed(elevenYears))
 	loadElsewhere   = loadStudy(
-		observed(southWalesYears, "auto", "naive"),
+		observed(southWalesYears),
 		loadCase{trial{period: foreseenYear, models: []string{"auto"}}, "Simulated forecasts"},
 		loadCase{trial{period: queensland, models: []string{"auto", "trees", "history", "naive"}}, "None"},
 		loadCase{trial{period: period{region: "SA1", since: "2009-01", from: "2010-07-01", to: "2011-06-30"}, models: []string{"auto", "naive"}}, "None"},

@@ -29,11 +29,7 @@ func loadEquations(ctx context.Context, folder string) (report.Table, error) {
 		t.models = append(t.models, entry.model)
 	}
 	cells := make([]string, len(entries))
-	for _, t.period = range []period{
-		{region: "QLD1", since: "2000-01", from: "2003-01-08", to: "2013-11-27"},
-		{region: "NSW1", since: "2009-01", from: "2012-01-08", to: "2015-02-27"},
-	} {
-		t.files = []string{"weather/temperature_" + t.region + "_half-hourly.csv"}
+	for _, t.period = range []period{elevenYears, southWalesYears} {
 		result, err := t.run(ctx, folder)
 		if err != nil {
 			return nil, err

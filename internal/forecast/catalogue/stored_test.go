@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/forecast/auto"
 	"github.com/meritcast/meritcast/internal/forecast/catalogue"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/testkit"
@@ -37,6 +38,9 @@ func TestStoredFitsKeepTheirMeaning(t *testing.T) {
 		if slices.Contains(spec.Needs, forecast.PredispatchPrice) {
 			runs = north.Predispatch(span)
 		}
+		if spec == auto.Price {
+			runs = weatherForecasts(span)
+		}
 		view := market.HistoryOf(north.Region, north.Batches(span), runs...).AsOf(span.To)
 		task := newTask(t, spec, 30*time.Minute)
 		figures := func(format int, state []byte) (all []forecast.Figures) {
@@ -61,6 +65,21 @@ func TestStoredFitsKeepTheirMeaning(t *testing.T) {
 			}
 		}
 	}
+}
+
+// weatherForecasts are those of each midnight. They bring the load forecast into a fit of the price.
+func weatherForecasts(span market.Span) (runs []market.Vintage) {
+	for known := span.From; known.Before(span.To); known = known.Add(market.Day) {
+		temperatures := make([]float64, 72)
+		for hour := range temperatures {
+			temperatures[hour] = north.At(known.Add(time.Duration(hour) * time.Hour)).Temperature
+		}
+		runs = append(runs, market.Vintage{
+			Subject: north.Region.ID, Source: market.WeatherSource, Run: known, Known: known, Start: known, Step: time.Hour,
+			Series: []market.VintageSeries{{Name: market.Temperature, Values: temperatures}},
+		})
+	}
+	return runs
 }
 
 func readSample(t *testing.T, path string) (sample sampleFit) {
