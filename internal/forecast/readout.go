@@ -64,7 +64,7 @@ type Figures struct {
 func (r Readout) Read(d Distribution) Figures {
 	figures := Figures{
 		Mean: RoundValue(d.Mean()), Median: RoundValue(d.Median()), Quantiles: make([]float64, len(r.Levels)),
-		Above: roundProbability(d.Above(r.Threshold)), Negative: roundProbability(d.Below(0)),
+		Above: RoundProbability(d.Above(r.Threshold)), Negative: RoundProbability(d.Below(0)),
 	}
 	for i, level := range r.Levels {
 		figures.Quantiles[i] = RoundValue(d.Quantile(level))
@@ -75,7 +75,8 @@ func (r Readout) Read(d Distribution) Figures {
 // RoundValue keeps six decimals. Adding zero turns −0 into 0.
 func RoundValue(value float64) float64 { return math.Round(value*1e6)/1e6 + 0 }
 
-func roundProbability(probability float64) float64 { return math.Round(probability*1e8) / 1e8 }
+// RoundProbability keeps eight decimals.
+func RoundProbability(probability float64) float64 { return math.Round(probability*1e8) / 1e8 }
 
 // FormatNumber writes a level or value as it appears in keys and CSV. A missing value is empty.
 func FormatNumber(value float64) string {
