@@ -52,9 +52,19 @@ linters:
           list-mode: strict
           allow:
             - $gostd
+            - gonum.org/v1/gonum
             - github.com/meritcast/meritcast/internal/market
             - github.com/meritcast/meritcast/internal/numeric
             - github.com/meritcast/meritcast/internal/schedule
+        risk:
+          files: ["**/internal/risk/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - gonum.org/v1/gonum
+            - github.com/meritcast/meritcast/internal/forecast
+            - github.com/meritcast/meritcast/internal/market
+            - github.com/meritcast/meritcast/internal/numeric
         sources:
           files: ["**/internal/ingest/**", "**/internal/simulate/**", "!$test"]
           list-mode: strict
