@@ -17,7 +17,7 @@ func flatPrice(prices []float64) float64 { return tidy(max(stats.Mean(prices), 1
 func ignorePrices(ctx context.Context, p Problem, flat float64, o Options) ([]Interval, error) {
 	// Ties make proof slow, and a yardstick needs none.
 	const gap, nodes = 1e-3, 200
-	p.Prices = slices.Repeat([]float64{flat}, len(p.Prices))
+	p.Prices, p.Risk = slices.Repeat([]float64{flat}, len(p.Prices)), nil
 	l, err := lay(p, 0)
 	if err != nil {
 		return nil, err
@@ -50,7 +50,7 @@ func (l *layout) compare(plan *Plan, habitual []Interval, flat float64) error {
 		return fmt.Errorf("schedule: the baseline fails its check: %w", err)
 	}
 	cost := tidy(bill.costs.Total())
-	if cost < plan.Cost && plan.Method == BranchAndBound && len(l.strays()) == 0 {
+	if cost < plan.Cost && !l.risk.averse() && plan.Method == BranchAndBound && len(l.strays()) == 0 {
 		for t := range habitual {
 			habitual[t].Price = l.prices[t]
 		}

@@ -70,7 +70,7 @@ func (b *battery) formulate(m *model) func([]float64) []Operation {
 func (b *battery) couldWaste(m *model, t int) bool {
 	_, exports := m.reach(t)
 	lossy := b.ChargeEfficiency*b.DischargeEfficiency < 1
-	return lossy && (exports > m.exportLimit[t] || m.probe == nil && min(m.buy(t), m.prices[t]) < 0)
+	return lossy && (exports > m.exportLimit[t] || m.probe == nil && min(m.buyAt(t, m.lowest[t]), m.lowest[t]) < 0)
 }
 
 // through returns the run that passes through levels, going one way in each interval.

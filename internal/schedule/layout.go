@@ -16,6 +16,7 @@ import (
 type layout struct {
 	clock
 	site                     *site.Site
+	risk                     *Risk
 	prices, network          []float64
 	demand, heat             []float64
 	importLimit, exportLimit []float64
@@ -69,11 +70,13 @@ func (p Problem) check() error {
 	case time.Duration(count)*p.Step > MaxHorizon:
 		return market.Errorf(market.Invalid, "%d intervals of %s are more than the limit of 7 days", count, market.FormatDuration(p.Step))
 	}
-	if t := slices.IndexFunc(p.Prices, func(price float64) bool { return math.IsNaN(price) || math.Abs(price) > MaxPrice }); t >= 0 {
+	if t := slices.IndexFunc(p.Prices, unusablePrice); t >= 0 {
 		return market.Errorf(market.Invalid, "prices[%d] must be a number within ±%.0f", t, MaxPrice)
 	}
-	return p.checkSize()
+	return cmp.Or(p.Risk.checkPaths(count), p.checkSize())
 }
+
+func unusablePrice(price float64) bool { return math.IsNaN(price) || math.Abs(price) > MaxPrice }
 
 func (p Problem) checkSize() error {
 	// A minimum time puts a term for each of its intervals into a row for every interval.
@@ -111,7 +114,7 @@ func lay(p Problem, done int) (*layout, error) {
 	s := p.Site
 	l := &layout{
 		clock: newClock(p.Start, p.Step, len(p.Prices), done, cmp.Or(s.Zone, p.Start.Location())),
-		site:  s, prices: p.Prices, defaults: slices.Clone(s.Defaults),
+		site:  s, prices: p.Prices, risk: p.Risk, defaults: slices.Clone(s.Defaults),
 	}
 	if s.Zone == nil {
 		l.assume("", "timezone", cmp.Or(l.zone.String(), p.Start.Format("-07:00")))
@@ -174,8 +177,17 @@ func (l *layout) assume(asset, field, value string) {
 }
 
 // buy returns what an imported MWh costs in interval t. An exported one earns the price.
-func (l *layout) buy(t int) float64 {
-	return l.prices[t]*(1+l.site.Tariff.ImportUplift) + l.network[t]
+func (l *layout) buy(t int) float64 { return l.buyAt(t, l.prices[t]) }
+
+func (l *layout) buyAt(t int, price float64) float64 {
+	return price*(1+l.site.Tariff.ImportUplift) + l.network[t]
+}
+
+// neutral returns the site with no regard to risk.
+func (l *layout) neutral() *layout {
+	part := *l
+	part.risk = nil
+	return &part
 }
 
 // reach returns the most that the site could import and export in interval t, but for its limits.

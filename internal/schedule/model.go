@@ -17,6 +17,8 @@ type model struct {
 	*layout
 	count int    // Hides the layout's: a model can end early.
 	probe *probe // Nil when the aim is the least cost.
+	// lowest is the price that decides whether waste could pay in each interval, and so needs a ban.
+	lowest []float64
 
 	drawn, supplied, heated [][]milp.Term // By the assets in each interval, in MW.
 	readers                 []func(values []float64) []Operation
@@ -35,7 +37,7 @@ func fixed(asset, field string, value float64) limit {
 	return limit{asset: asset, field: field, text: site.Figure(value)}
 }
 
-// WriteLP writes p in CPLEX's LP format. Its optimum is the cost of the best plan.
+// WriteLP writes p in CPLEX's LP format. Its optimum is the cost of the best plan, or its objective.
 func WriteLP(w io.Writer, p Problem) error {
 	l, err := lay(p, 0)
 	if err != nil {
@@ -53,7 +55,7 @@ func formulate(l *layout, p *probe) *model {
 
 // formulateFirst covers only the first count intervals. Final levels apply if those are all.
 func formulateFirst(l *layout, p *probe, count int) *model {
-	m := &model{layout: l, count: count, probe: p, finals: map[*store]gauge{}}
+	m := &model{layout: l, count: count, probe: p, lowest: l.lowestTilt(), finals: map[*store]gauge{}}
 	m.drawn, m.supplied, m.heated = make([][]milp.Term, m.count), make([][]milp.Term, m.count), make([][]milp.Term, m.count)
 	for _, a := range l.assets {
 		m.readers = append(m.readers, a.formulate(m))
@@ -113,6 +115,7 @@ func (m *model) connect() {
 	if tariff.DemandCharge.PerMW > 0 {
 		peak = m.Continuous("site_peak_rise", 0, math.Inf(1), m.cost(tariff.DemandCharge.PerMW))
 	}
+	var imports, exports []milp.Var
 	for t := range m.count {
 		mostIn, mostOut := math.Inf(1), math.Inf(1)
 		if m.probe == nil {
@@ -126,6 +129,7 @@ func (m *model) connect() {
 		}
 		in := m.Continuous(label("site", "import", t), 0, mostIn, m.cost(m.buy(t)*m.hours))
 		out := m.Continuous(label("site", "export", t), 0, mostOut, m.cost(-m.prices[t]*m.hours))
+		imports, exports = append(imports, in), append(exports, out)
 		low, high := m.demand[t], m.demand[t]
 		if !met {
 			low, high = min(low, 0), max(high, 0)
@@ -139,7 +143,7 @@ func (m *model) connect() {
 			m.AtMost(label("site", "peak", t), tariff.DemandCharge.PeakSoFar, term(1, in), term(-1, peak))
 		}
 		// Doing both pays only where an import is cheaper than an export.
-		if m.buy(t) < m.prices[t] && mostIn > 0 && mostOut > 0 {
+		if m.buyAt(t, m.lowest[t]) < m.lowest[t] && mostIn > 0 && mostOut > 0 {
 			importing := m.Binary(label("site", "importing", t), 0)
 			m.decisions = append(m.decisions, decision{importing, t, func(i Interval) float64 { return stats.Indicator(i.ImportMW > 0) }})
 			m.AtMost(label("site", "import_only", t), 0, term(1, in), term(-mostIn, importing))
@@ -149,5 +153,8 @@ func (m *model) connect() {
 				m.AtMost(label("site", "import_used", t), 0, append(scaled(-1, m.drawn[t]), term(1, in), term(-m.demand[t], importing))...)
 			}
 		}
+	}
+	if m.risk.averse() {
+		m.weighTail(imports, exports)
 	}
 }

@@ -31,11 +31,12 @@ type Plan struct {
 	Status Status  `json:"status"`
 	Method Method  `json:"method"`
 	Cost   float64 `json:"cost"`
-	Bound  float64 `json:"bound"` // No plan costs less.
-	Gap    float64 `json:"gap"`   // (Cost − Bound) / max(|Cost|, 1).
+	Bound  float64 `json:"bound"` // No plan costs less, or with a weight on risk has a lower objective.
+	Gap    float64 `json:"gap"`   // (Cost − Bound) / max(|Cost|, 1), or the same of the objective.
 	Costs  Costs   `json:"costs"`
 	// Baseline is nil if it was not asked for, or not found in time.
 	Baseline     *Baseline        `json:"baseline"`
+	Risk         *Exposure        `json:"risk"` // Nil without paths.
 	PeakImportMW float64          `json:"peak_import_mw"`
 	Assets       []AssetTotals    `json:"assets"` // In the site's order.
 	Defaults     []site.Setting   `json:"defaults"`

@@ -20,8 +20,10 @@ const (
 	MaxSize          = 40_000 // Intervals times assets, where each pump counts as one.
 	MaxPrice         = 1e7
 	DefaultTimeLimit = 10 * time.Second
-	MaxTimeLimit     = 5 * time.Minute
-	MaxGap           = 0.5
+	// AverseTimeLimit suits a risk-averse plan, which can take all its time to prove the last hundredths of a percent.
+	AverseTimeLimit = 8 * time.Second
+	MaxTimeLimit    = 5 * time.Minute
+	MaxGap          = 0.5
 )
 
 // The failures that are the schedules' own.
@@ -37,6 +39,7 @@ type Problem struct {
 	Start  time.Time
 	Step   time.Duration // Whole minutes that divide a day.
 	Prices []float64
+	Risk   *Risk // Nil where the prices are taken as certain.
 }
 
 // Options tune a search. The zero value is the default.

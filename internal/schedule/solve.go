@@ -101,20 +101,37 @@ func Solve(ctx context.Context, p Problem, o Options) (*Plan, error) {
 
 // solve finds and checks a plan, or says why there is none.
 func (l *layout) solve(ctx context.Context, e effort) (*Plan, error) {
-	result, err := l.find(ctx, e)
+	first := e
+	if l.risk.averse() {
+		first.deadline = time.Now().Add(time.Until(e.deadline) / 3)
+	}
+	neutral, err := l.neutral().find(ctx, first)
+	if errors.Is(err, errNoPlan) && l.risk.averse() {
+		neutral, err = l.neutral().find(ctx, effort{deadline: e.deadline, gap: MaxGap})
+	}
 	if err != nil {
 		return nil, err
 	}
-	if result.infeasible {
-		return nil, l.diagnose(ctx, e.deadline)
+	if neutral.infeasible {
+		return nil, l.neutral().diagnose(ctx, e.deadline)
+	}
+	result := neutral
+	if l.risk.averse() {
+		if result, err = l.hedge(ctx, neutral, e); err != nil {
+			return nil, err
+		}
 	}
 	plan := &Plan{Method: result.method, Bound: result.bound, Defaults: append([]site.Setting{}, l.defaults...), Warnings: append([]market.Warning{}, l.warnings...)}
 	if err := l.adopt(plan, l.assemble(result.runs)); err != nil {
 		return nil, err
 	}
+	if l.risk.averse() {
+		plan.Risk.Neutral = new(l.spreadOf(l.assemble(neutral.runs), neutral.cost))
+	}
 	// The checker knows nothing of how the plan was found, so a fault in either shows as a difference.
-	if margin := tolerance * (1 + plan.Costs.size()); plan.Cost > result.cost+margin || plan.Cost < result.bound-margin {
-		return nil, fmt.Errorf("schedule: the checker's cost of %g is outside the solver's range of %g to %g", plan.Cost, result.bound, result.cost)
+	premium := l.premium(plan.Intervals)
+	if cost, margin := plan.Cost+premium, tolerance*(1+plan.Costs.size()+premium); cost > result.cost+margin || cost < result.bound-margin {
+		return nil, fmt.Errorf("schedule: the checker's cost of %g is outside the solver's range of %g to %g", cost, result.bound, result.cost)
 	}
 	for _, i := range l.strays() {
 		s := l.assets[i].(storer)
@@ -134,10 +151,14 @@ func (l *layout) adopt(plan *Plan, intervals []Interval) error {
 	}
 	plan.Intervals, plan.Costs, plan.Assets, plan.PeakImportMW = intervals, bill.costs, bill.assets, bill.peak
 	plan.Cost = tidy(bill.costs.Total())
-	if plan.Bound = tidy(min(plan.Bound, plan.Cost)); plan.Method == DynamicProgramme {
+	objective := tidy(plan.Cost + l.premium(intervals))
+	if r := l.risk; r != nil {
+		plan.Risk = &Exposure{Level: r.Level, Weight: r.Weight, Paths: len(r.Paths), Objective: objective, Spread: l.spreadOf(intervals, plan.Cost)}
+	}
+	if plan.Bound = tidy(min(plan.Bound, objective)); plan.Method == DynamicProgramme && !l.risk.averse() {
 		plan.Bound = plan.Cost
 	}
-	plan.Status, plan.Gap = Feasible, tidy(gapOf(plan.Cost, plan.Bound))
+	plan.Status, plan.Gap = Feasible, tidy(gapOf(objective, plan.Bound))
 	if plan.Gap <= optimalGap {
 		plan.Status = Optimal
 	}
