@@ -38,6 +38,7 @@ var studies = []study{
 	{"load-driver", loadDriver},
 	{"forward-load", forwardLoad},
 	{"schedules", schedules},
+	{"scenarios", scenarios},
 	{"load-equations", loadEquations},
 	{"load-quantiles", loadQuantiles},
 }
