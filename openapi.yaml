@@ -19,6 +19,7 @@ servers:
 tags:
   - name: Forecasts
   - name: Schedules
+  - name: Risk
   - name: Data
   - name: Dispatch
   - name: Jobs
@@ -162,6 +163,76 @@ paths:
             example: {start: "2025-07-01T18:00:00+10:00", step: 30m, poe50: [9000, 9000], poe10: [9600, 9600], capacity: [14000, 10500], quantiles: [0.1, 0.5, 0.9]}
       responses:
         "200": {$ref: "#/components/responses/ForwardLoadCurve"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/forecast/scenarios:
+    get:
+      operationId: forecastScenarios
+      tags: [Forecasts]
+      summary: Draw joint paths of price and load
+      description: |
+        Each interval's values follow the forecast that `/v1/forecast/price` or `/v1/forecast/load` gives. Their dependence over time,
+        regions, price and load is that of past forecast errors. The same data and request give the same paths.
+        The default `as_of` is the end of the prices that end first, and times are on the first region's clock.
+      parameters:
+        - {name: regions, in: query, required: true, description: Up to 16 ids., explode: false, schema: {type: array, items: {type: string}}, example: [SIMNORTH]}
+        - {name: paths, in: query, description: "1 to 20000. Paths × intervals × regions can be 5 million. The default is 1000, or as many as that allows.", schema: {type: integer, x-go-type-skip-optional-pointer: false}, example: 20}
+        - {name: seed, in: query, description: The default is 0., schema: {type: integer, format: int64}, example: 7}
+        - $ref: "#/components/parameters/horizonParam"
+        - $ref: "#/components/parameters/stepParam"
+        - $ref: "#/components/parameters/modelParam"
+        - {name: load_model, in: query, description: "The default is `model` if that forecasts load too, and else `auto`.", schema: {type: string}}
+        - $ref: "#/components/parameters/asOfParam"
+        - $ref: "#/components/parameters/fitWaitParam"
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The paths. The CSV has the columns `path,start,end` and then each series', as in `QLD1.price`.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Scenarios"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/risk:
+    post:
+      operationId: assessRisk
+      tags: [Risk]
+      summary: Measure the risk of a book
+      description: |
+        Up to 7 days, the book is valued on the paths of `/v1/forecast/scenarios`. Out to two years it is valued on the forward
+        load curve and on prices resampled in blocks from history, which are no forecast.
+      parameters:
+        - $ref: "#/components/parameters/formatParam"
+        - {name: wait, in: query, description: In place of the body's `wait`., schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/RiskRequest"}
+            examples:
+              day:
+                summary: A hedged retailer's next day.
+                value:
+                  region: SIMNORTH
+                  wait: 60s
+                  positions:
+                    - {name: customers, type: retail_load, share: 0.02, tariff: 130}
+                    - {name: base swap, type: swap, mw: 90, strike: 95}
+                    - {name: cap, type: cap, mw: 60, strike: 300, premium: 15}
+      responses:
+        "200":
+          description: The risk. The CSV has a row for each position's contribution, and a last one of the type `book`.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Risk"}
+            text/csv:
+              schema: {type: string}
         default: {$ref: "#/components/responses/Failure"}
 
   /v1/models:
@@ -337,6 +408,15 @@ paths:
                   wait: 60s
                   site:
                     assets: [{type: battery, name: battery, power_mw: 5, capacity_mwh: 10, initial_mwh: 4}]
+              averse:
+                summary: A factory that fears its worst days.
+                value:
+                  region: SIMNORTH
+                  wait: 60s
+                  risk: {level: 0.95, weight: 0.5, paths: 200}
+                  site:
+                    electric_demand_mw: 4
+                    assets: [{type: battery, name: battery, power_mw: 2, capacity_mwh: 4, initial_mwh: 2}]
               given:
                 summary: An engine and a batch job on given prices.
                 value:
@@ -1220,8 +1300,162 @@ components:
       required: [date, probability, stressed_probability]
       properties:
         date: {type: string}
-        probability: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "The chance of at least one spike. No model gives it, so it is null."}
+        probability: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "The chance of at least one spike in the day's intervals that the forecast covers, from joint paths."}
         stressed_probability: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "The chance of the stressed regime, from the model `regime-switching`. Null if that has too little history, or no fit within `wait`."}
+
+    PathMargin:
+      type: object
+      description: The forecast that one series' paths follow.
+      required: [region, target, unit, model]
+      properties:
+        region: {type: string}
+        target: {type: string}
+        unit: {type: string}
+        model: {$ref: "#/components/schemas/ModelUsed"}
+    PathInterval:
+      type: object
+      required: [start, end]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+    ScenariosHeader:
+      type: object
+      required: [simulated, as_of, step, paths, seed, past_days, margins, warnings, intervals]
+      properties:
+        simulated: {type: boolean, description: Whether any of the regions is.}
+        as_of: {type: string, format: date-time}
+        step: {type: string}
+        paths: {type: integer}
+        seed: {type: integer, format: int64}
+        past_days: {type: integer, description: The days whose forecast errors give the dependence.}
+        margins: {type: array, items: {$ref: "#/components/schemas/PathMargin"}}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+        intervals: {type: array, items: {$ref: "#/components/schemas/PathInterval"}}
+    Scenarios:
+      allOf:
+        - $ref: "#/components/schemas/ScenariosHeader"
+        - type: object
+          required: [price, load]
+          properties:
+            price: {$ref: "#/components/schemas/RegionPaths"}
+            load: {$ref: "#/components/schemas/RegionPaths"}
+    RegionPaths:
+      type: object
+      description: For each region a list of paths, each with a value for every interval. A region whose load cannot be forecast is left out of `load`.
+      additionalProperties: {type: array, items: {type: array, items: {type: number, format: double}}}
+
+    RiskRequest:
+      type: object
+      required: [positions]
+      additionalProperties: false
+      properties:
+        positions: {type: array, items: {$ref: "#/components/schemas/BookPosition"}, description: "Up to 1000, in regions of one currency."}
+        region: {type: string, description: Of the positions that name none.}
+        peak: {$ref: "#/components/schemas/PeakHours"}
+        horizon: {type: string, description: "From `5m` to `731d`. The default is `24h`."}
+        step: {type: string, description: As for a forecast.}
+        as_of: {type: string, description: The default is the end of the prices that end first.}
+        level: {type: number, format: double, description: "At least 0.5, and low enough to leave 5 paths beyond it. The default is 0.95."}
+        paths: {type: integer, description: "100 to 20000. The default is 4000, or as many as the limits allow."}
+        seed: {type: integer, format: int64}
+        model: {type: string, description: Up to 7 days. As for the scenarios.}
+        load_model: {type: string, description: Up to 7 days. As for the scenarios.}
+        wait: {type: string, description: "How long to wait for the fits: `10s` by default, at most `10m`."}
+        forward_prices: {type: array, items: {$ref: "#/components/schemas/ForwardPrice"}, description: Beyond 7 days. Up to 1000.}
+        block: {type: string, description: "Beyond 7 days. The length of the resampled blocks, in whole weeks up to `91d`. The default is `28d`, or a quarter of a short history or horizon."}
+    PeakHours:
+      type: object
+      additionalProperties: false
+      x-go-type-skip-optional-pointer: false
+      description: In market time. The default is 07:00 to 22:00 on weekdays that are not holidays.
+      properties:
+        from: {type: string}
+        to: {type: string}
+        every_day: {type: boolean, description: Weekends and holidays too.}
+    BookTerm:
+      type: object
+      description: It covers the intervals that start within it.
+      properties:
+        region: {type: string}
+        period: {type: string, description: "`flat` (the default), `peak` or `off_peak`."}
+        from: {type: string}
+        to: {type: string, description: A date includes that day.}
+    BookProfile:
+      description: One number, 24 for the hours of each day in market time, or one for each interval.
+      x-go-type-skip-optional-pointer: false
+      oneOf:
+        - $ref: "#/components/schemas/ConstantProfile"
+        - $ref: "#/components/schemas/VaryingProfile"
+    BookPosition:
+      allOf:
+        - $ref: "#/components/schemas/BookTerm"
+        - type: object
+          required: [type]
+          properties:
+            name: {type: string}
+            type: {type: string, description: "`retail_load`, `generation`, `swap` or `cap`."}
+            mw: {$ref: "#/components/schemas/BookProfile"}
+            share: {type: number, format: double, x-go-type-skip-optional-pointer: false, description: "Of the region's load, from 0 to 1, in place of `mw`."}
+            tariff: {$ref: "#/components/schemas/BookProfile"}
+            cost_per_mwh: {$ref: "#/components/schemas/BookProfile"}
+            dispatchable: {type: boolean, description: Generation that runs only at prices above its cost.}
+            strike: {$ref: "#/components/schemas/BookProfile"}
+            premium: {type: number, format: double, description: "A cap's, per MWh covered."}
+            side: {type: string, description: "Of a swap or cap: `buy` (the default) or `sell`."}
+    ForwardPrice:
+      allOf:
+        - $ref: "#/components/schemas/BookTerm"
+        - type: object
+          required: [price]
+          properties:
+            price: {type: number, format: double, description: The mean over the part of the term that lies within the horizon.}
+    RiskMeasures:
+      type: object
+      required: [expected_earnings, var, expected_shortfall, earnings_at_risk]
+      properties:
+        expected_earnings: {type: number, format: double}
+        var: {type: number, format: double, description: The loss that a share `level` of paths stays at or below. It is negative where even that is a profit.}
+        expected_shortfall: {type: number, format: double, description: The mean loss on the other paths.}
+        earnings_at_risk: {type: number, format: double, description: "`expected_earnings` + `var`."}
+    Risk:
+      allOf:
+        - $ref: "#/components/schemas/RiskMeasures"
+        - type: object
+          required: [method, currency, simulated, as_of, start, end, step, level, paths, seed, margins, simulation_error, standard_deviation, quantiles, positions, periods, warnings]
+          properties:
+            method: {type: string, description: "`scenarios` or `resampled_history`."}
+            currency: {type: string}
+            simulated: {type: boolean, description: Whether any of the regions is.}
+            as_of: {type: string, format: date-time}
+            start: {type: string, format: date-time}
+            end: {type: string, format: date-time}
+            step: {type: string}
+            level: {type: number, format: double}
+            paths: {type: integer}
+            seed: {type: integer, format: int64}
+            margins: {type: array, items: {$ref: "#/components/schemas/PathMargin"}, description: Empty on resampled history.}
+            simulation_error: {$ref: "#/components/schemas/RiskMeasures"}
+            standard_deviation: {type: number, format: double}
+            quantiles: {type: object, additionalProperties: {type: number, format: double}, description: "Of the earnings, by level."}
+            positions: {type: array, items: {$ref: "#/components/schemas/PositionRisk"}}
+            periods: {type: array, items: {$ref: "#/components/schemas/PeriodRisk"}, description: "Each market day, or each month of a horizon beyond 31 days."}
+            warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    PositionRisk:
+      type: object
+      description: The positions' `contribution` adds up to the book's measures. `alone` measures the position by itself.
+      required: [name, type, region, energy_mwh, expected_payout, contribution, alone]
+      properties:
+        name: {type: string}
+        type: {type: string}
+        region: {type: string}
+        energy_mwh: {type: number, format: double, description: Expected.}
+        expected_payout: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: What a cap's seller pays its buyer. Null for other types.}
+        contribution: {$ref: "#/components/schemas/RiskMeasures"}
+        alone: {$ref: "#/components/schemas/RiskMeasures"}
+    PeriodRisk:
+      allOf:
+        - $ref: "#/components/schemas/PathInterval"
+        - $ref: "#/components/schemas/RiskMeasures"
 
     ModelList:
       type: object
@@ -2169,12 +2403,47 @@ components:
         wait: {type: string, description: "How long to wait for a fit: `10s` by default, at most `10m`."}
         start: {type: string, description: When the first of `prices` begins. It needs an offset unless there is a `region` or the site has a `timezone`.}
         prices: {type: array, items: {type: number, format: double}, description: One for each interval.}
-        time_limit: {type: string, description: "For the search: `10s` by default, at most `5m`."}
+        time_limit: {type: string, description: "For the search: `10s` by default, or `8s` with a weight on risk, and at most `5m`."}
         gap: {type: number, format: double, description: "The search may end at this relative gap, up to 0.5. The default and the least is 0.0001."}
+        risk: {$ref: "#/components/schemas/ScheduleRisk"}
+    ScheduleRisk:
+      type: object
+      additionalProperties: false
+      x-go-type-skip-optional-pointer: false
+      description: Makes a plan on the forecast minimise (1 − `weight`) × its expected cost + `weight` × its CVaR over the price paths.
+      properties:
+        level: {type: number, format: double, x-go-type-skip-optional-pointer: false, description: "At least 0.5 and below 1. The default is 0.95."}
+        weight: {type: number, format: double, x-go-type-skip-optional-pointer: false, description: "From 0 to 1. The default is 0.5."}
+        paths: {type: integer, description: "100 to 20000. With a weight, paths × intervals can be 500000. The default is 1000, or as many as that allows."}
+        seed: {type: integer, format: int64}
+    CostSpread:
+      type: object
+      required: [expected_cost, standard_deviation, var, cvar, quantiles]
+      properties:
+        expected_cost: {type: number, format: double}
+        standard_deviation: {type: number, format: double}
+        var: {type: number, format: double, description: The cost's quantile at the level.}
+        cvar: {type: number, format: double, description: The mean of the costs beyond it.}
+        quantiles: {type: object, additionalProperties: {type: number, format: double}, description: "Of the cost, by level."}
+    ScheduleExposure:
+      allOf:
+        - $ref: "#/components/schemas/CostSpread"
+        - type: object
+          required: [level, weight, paths, objective, neutral]
+          properties:
+            level: {type: number, format: double}
+            weight: {type: number, format: double}
+            paths: {type: integer}
+            objective: {type: number, format: double, description: "What the plan minimises, and what `bound` and `gap` refer to."}
+            neutral:
+              description: That of the plan with the least expected cost. Null at a weight of 0.
+              nullable: true
+              x-go-type-skip-optional-pointer: false
+              allOf: [{$ref: "#/components/schemas/CostSpread"}]
     Schedule:
       type: object
       description: Costs are negative where the site earns money.
-      required: [region, currency, simulated, as_of, step, model, status, method, cost, bound, gap, costs, baseline, peak_import_mw, assets, defaults, warnings, intervals]
+      required: [region, currency, simulated, as_of, step, model, status, method, cost, bound, gap, costs, baseline, risk, peak_import_mw, assets, defaults, warnings, intervals]
       properties:
         region: {type: string, nullable: true, x-go-type-skip-optional-pointer: false}
         currency: {type: string, nullable: true, x-go-type-skip-optional-pointer: false, description: The region's.}
@@ -2189,10 +2458,15 @@ components:
         status: {type: string, description: "`optimal` (proven within 0.01%), or `feasible` if `time_limit` or `gap` ended the search first."}
         method: {type: string, description: "`dynamic_programme` or `branch_and_bound`."}
         cost: {type: number, format: double}
-        bound: {type: number, format: double, description: "No plan costs less. It is -1e15 if the time limit came before any bound."}
+        bound: {type: number, format: double, description: "No plan costs less, or with a weight on risk has a lower objective. It is -1e15 if the time limit came before any bound."}
         gap: {type: number, format: double, description: "(`cost` − `bound`) / max(|`cost`|, 1)."}
         costs: {$ref: "#/components/schemas/ScheduleCosts"}
         baseline: {$ref: "#/components/schemas/ScheduleBaseline"}
+        risk:
+          description: The distribution of the plan's cost over the price paths. Null on given prices.
+          nullable: true
+          x-go-type-skip-optional-pointer: false
+          allOf: [{$ref: "#/components/schemas/ScheduleExposure"}]
         peak_import_mw: {type: number, format: double}
         assets: {type: array, items: {$ref: "#/components/schemas/AssetTotals"}}
         defaults: {type: array, items: {$ref: "#/components/schemas/SiteSetting"}, description: What was assumed for the fields left out.}

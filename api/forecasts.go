@@ -31,7 +31,7 @@ func (s *server) ForecastSpike(w http.ResponseWriter, r *http.Request, p contrac
 	}, true, spikeBody, spikeTable)
 }
 
-func serveForecast[T any](s *server, w http.ResponseWriter, r *http.Request, target forecast.Target, p contract.ForecastPriceParams, regimes bool,
+func serveForecast[T any](s *server, w http.ResponseWriter, r *http.Request, target forecast.Target, p contract.ForecastPriceParams, byDay bool,
 	body func(service.Forecast) T, rows func(service.Forecast) iter.Seq[[]string],
 ) {
 	asCSV, err := wantsCSV(w, r, p.Format)
@@ -41,7 +41,7 @@ func serveForecast[T any](s *server, w http.ResponseWriter, r *http.Request, tar
 	}
 	f, err := s.service.Forecast(r.Context(), service.ForecastRequest{
 		Subject: service.Subject{Region: p.Region, Target: target, Model: p.Model, Step: p.Step, AsOf: p.AsOf},
-		Horizon: p.Horizon, Wait: p.Wait, Fit: p.Fit, Levels: p.Quantiles, Threshold: p.Threshold, Explain: p.Explain, Regimes: regimes && !asCSV,
+		Horizon: p.Horizon, Wait: p.Wait, Fit: p.Fit, Levels: p.Quantiles, Threshold: p.Threshold, Explain: p.Explain, ByDay: byDay && !asCSV,
 	})
 	switch {
 	case err != nil:
@@ -100,6 +100,9 @@ func spikeBody(f service.Forecast) contract.SpikeForecast {
 		body.Days = append(body.Days, contract.SpikeDay{Date: interval.Start.Format(time.DateOnly)})
 	}
 	body.Days = slices.Compact(body.Days)
+	for i, chance := range f.DayChances {
+		body.Days[i].Probability = new(forecast.RoundProbability(chance))
+	}
 	for _, outlook := range f.Days {
 		if i := outlook.Day - f.Region.DayNumber(f.First); i >= 0 && i < len(body.Days) {
 			body.Days[i].StressedProbability = new(math.Round(outlook.Stressed*1e6) / 1e6)

@@ -34,7 +34,7 @@ func TestForecastDefaultsAndForms(t *testing.T) {
 	spikes := get[client.SpikeForecast](r, "/v1/forecast/spike?region=QLD1")
 	table := r.table("/v1/forecast/price?region=QLD1&quantiles=0.9,0.1&quantiles=0.9&format=csv")
 	spikeTable := r.table("/v1/forecast/spike?region=QLD1&format=csv")
-	expect(t, "days", fmt.Sprintln(len(spikes.Days), spikes.Days[0].Date, spikes.Days[1].Date, spikes.Days[0].Probability), "2 2025-02-20 2025-02-21 <nil>\n")
+	expect(t, "days", fmt.Sprintln(len(spikes.Days), spikes.Days[0].Date, spikes.Days[1].Date, spikes.Days[0].Probability != nil), "2 2025-02-20 2025-02-21 true\n")
 	expect(t, "columns", strings.Join(table[0], ","), "start,end,mean,median,q0.1,q0.9,p_above,p_negative")
 	for i, interval := range f.Intervals {
 		expect(t, "spike probability", spikes.Intervals[i].Probability, interval.PAbove)

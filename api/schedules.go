@@ -23,16 +23,21 @@ func (s *server) PlanSchedule(w http.ResponseWriter, r *http.Request, p contract
 	format, err := scheduleFormat(w, r, p.Format)
 	// The contract's type would read a null price as zero.
 	request, unreadable := decodeJSON[service.ScheduleRequest](w, r)
-	if err = cmp.Or(err, unreadable); err == nil && p.Wait != "" && request.Wait != "" {
-		err = market.Errorf(market.Invalid, "wait is in both the query and the body; give it once")
-	}
-	if err == nil {
-		request.Wait = cmp.Or(request.Wait, p.Wait)
+	if err = cmp.Or(err, unreadable, mergeWait(&request.Wait, p.Wait)); err == nil {
 		err = s.serveSchedule(w, r, request, format)
 	}
 	if err != nil {
 		s.fail(w, r, err)
 	}
+}
+
+// mergeWait lets the query give the wait in place of the body.
+func mergeWait(inBody *string, inQuery string) error {
+	if *inBody != "" && inQuery != "" {
+		return market.Errorf(market.Invalid, "wait is in both the query and the body; give it once")
+	}
+	*inBody = cmp.Or(*inBody, inQuery)
+	return nil
 }
 
 func scheduleFormat(w http.ResponseWriter, r *http.Request, format string) (string, error) {

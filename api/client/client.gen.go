@@ -390,6 +390,62 @@ type BoilerPoint struct {
 	HeatMW      float64 `json:"heat_mw"`
 }
 
+// BookPosition defines model for BookPosition.
+type BookPosition struct {
+	// CostPerMWh One number, 24 for the hours of each day in market time, or one for each interval.
+	CostPerMWh *BookProfile `json:"cost_per_mwh,omitempty"`
+
+	// Dispatchable Generation that runs only at prices above its cost.
+	Dispatchable bool   `json:"dispatchable,omitempty"`
+	From         string `json:"from,omitempty"`
+
+	// MW One number, 24 for the hours of each day in market time, or one for each interval.
+	MW   *BookProfile `json:"mw,omitempty"`
+	Name string       `json:"name,omitempty"`
+
+	// Period `flat` (the default), `peak` or `off_peak`.
+	Period string `json:"period,omitempty"`
+
+	// Premium A cap's, per MWh covered.
+	Premium float64 `json:"premium,omitempty"`
+	Region  string  `json:"region,omitempty"`
+
+	// Share Of the region's load, from 0 to 1, in place of `mw`.
+	Share *float64 `json:"share,omitempty"`
+
+	// Side Of a swap or cap: `buy` (the default) or `sell`.
+	Side string `json:"side,omitempty"`
+
+	// Strike One number, 24 for the hours of each day in market time, or one for each interval.
+	Strike *BookProfile `json:"strike,omitempty"`
+
+	// Tariff One number, 24 for the hours of each day in market time, or one for each interval.
+	Tariff *BookProfile `json:"tariff,omitempty"`
+
+	// To A date includes that day.
+	To string `json:"to,omitempty"`
+
+	// Type `retail_load`, `generation`, `swap` or `cap`.
+	Type string `json:"type"`
+}
+
+// BookProfile One number, 24 for the hours of each day in market time, or one for each interval.
+type BookProfile struct {
+	union json.RawMessage
+}
+
+// BookTerm It covers the intervals that start within it.
+type BookTerm struct {
+	From string `json:"from,omitempty"`
+
+	// Period `flat` (the default), `peak` or `off_peak`.
+	Period string `json:"period,omitempty"`
+	Region string `json:"region,omitempty"`
+
+	// To A date includes that day.
+	To string `json:"to,omitempty"`
+}
+
 // Column defines model for Column.
 type Column struct {
 	Header string `json:"header"`
@@ -455,6 +511,20 @@ type ConstraintList struct {
 type Coordinates struct {
 	Latitude  *float64 `json:"latitude,omitempty"`
 	Longitude *float64 `json:"longitude,omitempty"`
+}
+
+// CostSpread defines model for CostSpread.
+type CostSpread struct {
+	// Cvar The mean of the costs beyond it.
+	Cvar         float64 `json:"cvar"`
+	ExpectedCost float64 `json:"expected_cost"`
+
+	// Quantiles Of the cost, by level.
+	Quantiles         map[string]float64 `json:"quantiles"`
+	StandardDeviation float64            `json:"standard_deviation"`
+
+	// Var The cost's quantile at the level.
+	Var float64 `json:"var"`
 }
 
 // Coverage defines model for Coverage.
@@ -853,6 +923,21 @@ type ForwardLoadRequest struct {
 	Step string `json:"step,omitempty"`
 }
 
+// ForwardPrice defines model for ForwardPrice.
+type ForwardPrice struct {
+	From string `json:"from,omitempty"`
+
+	// Period `flat` (the default), `peak` or `off_peak`.
+	Period string `json:"period,omitempty"`
+
+	// Price The mean over the part of the term that lies within the horizon.
+	Price  float64 `json:"price"`
+	Region string  `json:"region,omitempty"`
+
+	// To A date includes that day.
+	To string `json:"to,omitempty"`
+}
+
 // Gap defines model for Gap.
 type Gap struct {
 	End   time.Time `json:"end"`
@@ -1157,6 +1242,58 @@ type Parameter struct {
 // Params A model's parameters, as `/v1/models` lists them.
 type Params = json.RawMessage
 
+// PathInterval defines model for PathInterval.
+type PathInterval struct {
+	End   time.Time `json:"end"`
+	Start time.Time `json:"start"`
+}
+
+// PathMargin The forecast that one series' paths follow.
+type PathMargin struct {
+	Model  ModelUsed `json:"model"`
+	Region string    `json:"region"`
+	Target string    `json:"target"`
+	Unit   string    `json:"unit"`
+}
+
+// PeakHours In market time. The default is 07:00 to 22:00 on weekdays that are not holidays.
+type PeakHours struct {
+	// EveryDay Weekends and holidays too.
+	EveryDay bool   `json:"every_day,omitempty"`
+	From     string `json:"from,omitempty"`
+	To       string `json:"to,omitempty"`
+}
+
+// PeriodRisk defines model for PeriodRisk.
+type PeriodRisk struct {
+	// EarningsAtRisk `expected_earnings` + `var`.
+	EarningsAtRisk   float64   `json:"earnings_at_risk"`
+	End              time.Time `json:"end"`
+	ExpectedEarnings float64   `json:"expected_earnings"`
+
+	// ExpectedShortfall The mean loss on the other paths.
+	ExpectedShortfall float64   `json:"expected_shortfall"`
+	Start             time.Time `json:"start"`
+
+	// Var The loss that a share `level` of paths stays at or below. It is negative where even that is a profit.
+	Var float64 `json:"var"`
+}
+
+// PositionRisk The positions' `contribution` adds up to the book's measures. `alone` measures the position by itself.
+type PositionRisk struct {
+	Alone        RiskMeasures `json:"alone"`
+	Contribution RiskMeasures `json:"contribution"`
+
+	// EnergyMWh Expected.
+	EnergyMWh float64 `json:"energy_mwh"`
+
+	// ExpectedPayout What a cap's seller pays its buyer. Null for other types.
+	ExpectedPayout *float64 `json:"expected_payout"`
+	Name           string   `json:"name"`
+	Region         string   `json:"region"`
+	Type           string   `json:"type"`
+}
+
 // PriceLimit The limits from a date until the next entry's. The earliest entry also holds before its date.
 type PriceLimit struct {
 	Cap   *float64 `json:"cap,omitempty"`
@@ -1259,6 +1396,9 @@ type RegionList struct {
 	Regions []Region `json:"regions"`
 }
 
+// RegionPaths For each region a list of paths, each with a value for every interval. A region whose load cannot be forecast is left out of `load`.
+type RegionPaths map[string][][]float64
+
 // RegionSettings defines model for RegionSettings.
 type RegionSettings struct {
 	// CivilTimezone The clock that people's routines follow. The default is market time.
@@ -1297,6 +1437,143 @@ type Reservoir struct {
 	MinLevelM     float64  `json:"min_level_m,omitempty"`
 }
 
+// Risk defines model for Risk.
+type Risk struct {
+	AsOf     time.Time `json:"as_of"`
+	Currency string    `json:"currency"`
+
+	// EarningsAtRisk `expected_earnings` + `var`.
+	EarningsAtRisk   float64   `json:"earnings_at_risk"`
+	End              time.Time `json:"end"`
+	ExpectedEarnings float64   `json:"expected_earnings"`
+
+	// ExpectedShortfall The mean loss on the other paths.
+	ExpectedShortfall float64 `json:"expected_shortfall"`
+	Level             float64 `json:"level"`
+
+	// Margins Empty on resampled history.
+	Margins []PathMargin `json:"margins"`
+
+	// Method `scenarios` or `resampled_history`.
+	Method string `json:"method"`
+	Paths  int    `json:"paths"`
+
+	// Periods Each market day, or each month of a horizon beyond 31 days.
+	Periods   []PeriodRisk   `json:"periods"`
+	Positions []PositionRisk `json:"positions"`
+
+	// Quantiles Of the earnings, by level.
+	Quantiles map[string]float64 `json:"quantiles"`
+	Seed      int64              `json:"seed"`
+
+	// Simulated Whether any of the regions is.
+	Simulated         bool         `json:"simulated"`
+	SimulationError   RiskMeasures `json:"simulation_error"`
+	StandardDeviation float64      `json:"standard_deviation"`
+	Start             time.Time    `json:"start"`
+	Step              string       `json:"step"`
+
+	// Var The loss that a share `level` of paths stays at or below. It is negative where even that is a profit.
+	Var      float64   `json:"var"`
+	Warnings []Warning `json:"warnings"`
+}
+
+// RiskMeasures defines model for RiskMeasures.
+type RiskMeasures struct {
+	// EarningsAtRisk `expected_earnings` + `var`.
+	EarningsAtRisk   float64 `json:"earnings_at_risk"`
+	ExpectedEarnings float64 `json:"expected_earnings"`
+
+	// ExpectedShortfall The mean loss on the other paths.
+	ExpectedShortfall float64 `json:"expected_shortfall"`
+
+	// Var The loss that a share `level` of paths stays at or below. It is negative where even that is a profit.
+	Var float64 `json:"var"`
+}
+
+// RiskRequest defines model for RiskRequest.
+type RiskRequest struct {
+	// AsOf The default is the end of the prices that end first.
+	AsOf string `json:"as_of,omitempty"`
+
+	// Block Beyond 7 days. The length of the resampled blocks, in whole weeks up to `91d`. The default is `28d`, or a quarter of a short history or horizon.
+	Block string `json:"block,omitempty"`
+
+	// ForwardPrices Beyond 7 days. Up to 1000.
+	ForwardPrices []ForwardPrice `json:"forward_prices,omitempty"`
+
+	// Horizon From `5m` to `731d`. The default is `24h`.
+	Horizon string `json:"horizon,omitempty"`
+
+	// Level At least 0.5, and low enough to leave 5 paths beyond it. The default is 0.95.
+	Level float64 `json:"level,omitempty"`
+
+	// LoadModel Up to 7 days. As for the scenarios.
+	LoadModel string `json:"load_model,omitempty"`
+
+	// Model Up to 7 days. As for the scenarios.
+	Model string `json:"model,omitempty"`
+
+	// Paths 100 to 20000. The default is 4000, or as many as the limits allow.
+	Paths int `json:"paths,omitempty"`
+
+	// Peak In market time. The default is 07:00 to 22:00 on weekdays that are not holidays.
+	Peak *PeakHours `json:"peak,omitempty"`
+
+	// Positions Up to 1000, in regions of one currency.
+	Positions []BookPosition `json:"positions"`
+
+	// Region Of the positions that name none.
+	Region string `json:"region,omitempty"`
+	Seed   int64  `json:"seed,omitempty"`
+
+	// Step As for a forecast.
+	Step string `json:"step,omitempty"`
+
+	// Wait How long to wait for the fits: `10s` by default, at most `10m`.
+	Wait string `json:"wait,omitempty"`
+}
+
+// Scenarios defines model for Scenarios.
+type Scenarios struct {
+	AsOf      time.Time      `json:"as_of"`
+	Intervals []PathInterval `json:"intervals"`
+
+	// Load For each region a list of paths, each with a value for every interval. A region whose load cannot be forecast is left out of `load`.
+	Load    RegionPaths  `json:"load"`
+	Margins []PathMargin `json:"margins"`
+
+	// PastDays The days whose forecast errors give the dependence.
+	PastDays int `json:"past_days"`
+	Paths    int `json:"paths"`
+
+	// Price For each region a list of paths, each with a value for every interval. A region whose load cannot be forecast is left out of `load`.
+	Price RegionPaths `json:"price"`
+	Seed  int64       `json:"seed"`
+
+	// Simulated Whether any of the regions is.
+	Simulated bool      `json:"simulated"`
+	Step      string    `json:"step"`
+	Warnings  []Warning `json:"warnings"`
+}
+
+// ScenariosHeader defines model for ScenariosHeader.
+type ScenariosHeader struct {
+	AsOf      time.Time      `json:"as_of"`
+	Intervals []PathInterval `json:"intervals"`
+	Margins   []PathMargin   `json:"margins"`
+
+	// PastDays The days whose forecast errors give the dependence.
+	PastDays int   `json:"past_days"`
+	Paths    int   `json:"paths"`
+	Seed     int64 `json:"seed"`
+
+	// Simulated Whether any of the regions is.
+	Simulated bool      `json:"simulated"`
+	Step      string    `json:"step"`
+	Warnings  []Warning `json:"warnings"`
+}
+
 // Schedule Costs are negative where the site earns money.
 type Schedule struct {
 	// AsOf Null on given prices.
@@ -1306,7 +1583,7 @@ type Schedule struct {
 	// Baseline The plan that ignores prices. It is made for one flat price and pays the varying ones. Null if none was found in time.
 	Baseline *ScheduleBaseline `json:"baseline"`
 
-	// Bound No plan costs less. It is -1e15 if the time limit came before any bound.
+	// Bound No plan costs less, or with a weight on risk has a lower objective. It is -1e15 if the time limit came before any bound.
 	Bound float64 `json:"bound"`
 	Cost  float64 `json:"cost"`
 
@@ -1330,6 +1607,9 @@ type Schedule struct {
 	Model        *ModelUsed `json:"model"`
 	PeakImportMW float64    `json:"peak_import_mw"`
 	Region       *string    `json:"region"`
+
+	// Risk The distribution of the plan's cost over the price paths. Null on given prices.
+	Risk *ScheduleExposure `json:"risk"`
 
 	// Simulated Whether the forecast is of a simulated market.
 	Simulated bool `json:"simulated"`
@@ -1445,6 +1725,29 @@ type ScheduleDay struct {
 	Start  time.Time `json:"start"`
 }
 
+// ScheduleExposure defines model for ScheduleExposure.
+type ScheduleExposure struct {
+	// Cvar The mean of the costs beyond it.
+	Cvar         float64 `json:"cvar"`
+	ExpectedCost float64 `json:"expected_cost"`
+	Level        float64 `json:"level"`
+
+	// Neutral That of the plan with the least expected cost. Null at a weight of 0.
+	Neutral *CostSpread `json:"neutral"`
+
+	// Objective What the plan minimises, and what `bound` and `gap` refer to.
+	Objective float64 `json:"objective"`
+	Paths     int     `json:"paths"`
+
+	// Quantiles Of the cost, by level.
+	Quantiles         map[string]float64 `json:"quantiles"`
+	StandardDeviation float64            `json:"standard_deviation"`
+
+	// Var The cost's quantile at the level.
+	Var    float64 `json:"var"`
+	Weight float64 `json:"weight"`
+}
+
 // ScheduleInterval defines model for ScheduleInterval.
 type ScheduleInterval struct {
 	// Assets By name.
@@ -1497,8 +1800,11 @@ type ScheduleRequest struct {
 	Prices []float64 `json:"prices,omitempty"`
 
 	// Region With `prices` it is optional, and gives the clock and the currency.
-	Region string     `json:"region,omitempty"`
-	Site   SiteOrName `json:"site"`
+	Region string `json:"region,omitempty"`
+
+	// Risk Makes a plan on the forecast minimise (1 − `weight`) × its expected cost + `weight` × its CVaR over the price paths.
+	Risk *ScheduleRisk `json:"risk,omitempty"`
+	Site SiteOrName    `json:"site"`
 
 	// Start When the first of `prices` begins. It needs an offset unless there is a `region` or the site has a `timezone`.
 	Start string `json:"start,omitempty"`
@@ -1506,11 +1812,24 @@ type ScheduleRequest struct {
 	// Step As for a forecast. With `prices`, any whole minutes that divide a day.
 	Step string `json:"step,omitempty"`
 
-	// TimeLimit For the search: `10s` by default, at most `5m`.
+	// TimeLimit For the search: `10s` by default, or `8s` with a weight on risk, and at most `5m`.
 	TimeLimit string `json:"time_limit,omitempty"`
 
 	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
 	Wait string `json:"wait,omitempty"`
+}
+
+// ScheduleRisk Makes a plan on the forecast minimise (1 − `weight`) × its expected cost + `weight` × its CVaR over the price paths.
+type ScheduleRisk struct {
+	// Level At least 0.5 and below 1. The default is 0.95.
+	Level *float64 `json:"level,omitempty"`
+
+	// Paths 100 to 20000. With a weight, paths × intervals can be 500000. The default is 1000, or as many as that allows.
+	Paths int   `json:"paths,omitempty"`
+	Seed  int64 `json:"seed,omitempty"`
+
+	// Weight From 0 to 1. The default is 0.5.
+	Weight *float64 `json:"weight,omitempty"`
 }
 
 // ScheduleScore defines model for ScheduleScore.
@@ -1663,7 +1982,7 @@ type SolarType string
 type SpikeDay struct {
 	Date string `json:"date"`
 
-	// Probability The chance of at least one spike. No model gives it, so it is null.
+	// Probability The chance of at least one spike in the day's intervals that the forecast covers, from joint paths.
 	Probability *float64 `json:"probability"`
 
 	// StressedProbability The chance of the stressed regime, from the model `regime-switching`. Null if that has too little history, or no fit within `wait`.
@@ -2283,6 +2602,40 @@ type ForecastPriceParams struct {
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
 
+// ForecastScenariosParams defines parameters for ForecastScenarios.
+type ForecastScenariosParams struct {
+	// Regions Up to 16 ids.
+	Regions []string `form:"regions" json:"regions"`
+
+	// Paths 1 to 20000. Paths × intervals × regions can be 5 million. The default is 1000, or as many as that allows.
+	Paths *int `form:"paths,omitempty" json:"paths,omitempty"`
+
+	// Seed The default is 0.
+	Seed int64 `form:"seed,omitempty" json:"seed,omitempty"`
+
+	// Horizon From `5m` to `7d`. The default is `24h`.
+	Horizon HorizonParam `form:"horizon,omitempty" json:"horizon,omitempty"`
+
+	// Step `5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser.
+	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
+
+	// Model A name from `/v1/models`. The default is `auto`.
+	Model ModelParam `form:"model,omitempty" json:"model,omitempty"`
+
+	// LoadModel The default is `model` if that forecasts load too, and else `auto`.
+	LoadModel string `form:"load_model,omitempty" json:"load_model,omitempty"`
+
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
+	// The first interval is the one that starts at or contains it.
+	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait FitWaitParam `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
 // ForecastSpikeParams defines parameters for ForecastSpike.
 type ForecastSpikeParams struct {
 	// Region A region's id.
@@ -2401,6 +2754,15 @@ type GetJobParams struct {
 	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
 }
 
+// AssessRiskParams defines parameters for AssessRisk.
+type AssessRiskParams struct {
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+
+	// Wait In place of the body's `wait`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+}
+
 // PlanScheduleParams defines parameters for PlanSchedule.
 type PlanScheduleParams struct {
 	// Format `json`, `csv`, or `lp` for the unsolved problem in CPLEX's LP format. `Accept: text/csv` also gives CSV.
@@ -2508,6 +2870,9 @@ type FitForwardLoadJSONRequestBody = ForwardLoadRequest
 
 // PutRegionJSONRequestBody defines body for PutRegion for application/json ContentType.
 type PutRegionJSONRequestBody = RegionSettings
+
+// AssessRiskJSONRequestBody defines body for AssessRisk for application/json ContentType.
+type AssessRiskJSONRequestBody = RiskRequest
 
 // PlanScheduleJSONRequestBody defines body for PlanSchedule for application/json ContentType.
 type PlanScheduleJSONRequestBody = ScheduleRequest
@@ -2762,6 +3127,68 @@ func (t Asset) MarshalJSON() ([]byte, error) {
 }
 
 func (t *Asset) UnmarshalJSON(b []byte) error {
+	err := t.union.UnmarshalJSON(b)
+	return err
+}
+
+// AsConstantProfile returns the union data inside the BookProfile as a ConstantProfile
+func (t BookProfile) AsConstantProfile() (ConstantProfile, error) {
+	var body ConstantProfile
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromConstantProfile overwrites any union data inside the BookProfile as the provided ConstantProfile
+func (t *BookProfile) FromConstantProfile(v ConstantProfile) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeConstantProfile performs a merge with any union data inside the BookProfile, using the provided ConstantProfile
+func (t *BookProfile) MergeConstantProfile(v ConstantProfile) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+// AsVaryingProfile returns the union data inside the BookProfile as a VaryingProfile
+func (t BookProfile) AsVaryingProfile() (VaryingProfile, error) {
+	var body VaryingProfile
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromVaryingProfile overwrites any union data inside the BookProfile as the provided VaryingProfile
+func (t *BookProfile) FromVaryingProfile(v VaryingProfile) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeVaryingProfile performs a merge with any union data inside the BookProfile, using the provided VaryingProfile
+func (t *BookProfile) MergeVaryingProfile(v VaryingProfile) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+func (t BookProfile) MarshalJSON() ([]byte, error) {
+	b, err := t.union.MarshalJSON()
+	return b, err
+}
+
+func (t *BookProfile) UnmarshalJSON(b []byte) error {
 	err := t.union.UnmarshalJSON(b)
 	return err
 }
@@ -3257,6 +3684,15 @@ type ClientInterface interface {
 	// Corresponds with GET /v1/forecast/price (the `ForecastPrice` operationId).
 	ForecastPrice(ctx context.Context, params *ForecastPriceParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ForecastScenarios Draw joint paths of price and load
+	//
+	// Each interval's values follow the forecast that `/v1/forecast/price` or `/v1/forecast/load` gives. Their dependence over time,
+	// regions, price and load is that of past forecast errors. The same data and request give the same paths.
+	// The default `as_of` is the end of the prices that end first, and times are on the first region's clock.
+	//
+	// Corresponds with GET /v1/forecast/scenarios (the `ForecastScenarios` operationId).
+	ForecastScenarios(ctx context.Context, params *ForecastScenariosParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ForecastSpike Forecast the chance of a price spike
 	//
 	// Each probability equals `p_above` of the price forecast with the same parameters.
@@ -3331,6 +3767,26 @@ type ClientInterface interface {
 	//
 	// Corresponds with PUT /v1/regions/{id} (the `PutRegion` operationId).
 	PutRegion(ctx context.Context, id string, body PutRegionJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// AssessRiskWithBody Measure the risk of a book
+	//
+	// Up to 7 days, the book is valued on the paths of `/v1/forecast/scenarios`. Out to two years it is valued on the forward
+	// load curve and on prices resampled in blocks from history, which are no forecast.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /v1/risk (the `AssessRisk` operationId).
+	AssessRiskWithBody(ctx context.Context, params *AssessRiskParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// AssessRisk Measure the risk of a book
+	//
+	// Up to 7 days, the book is valued on the paths of `/v1/forecast/scenarios`. Out to two years it is valued on the forward
+	// load curve and on prices resampled in blocks from history, which are no forecast.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /v1/risk (the `AssessRisk` operationId).
+	AssessRisk(ctx context.Context, params *AssessRiskParams, body AssessRiskJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// PlanScheduleWithBody Find the plan that costs a site least
 	//
@@ -3897,6 +4353,25 @@ func (c *Client) ForecastPrice(ctx context.Context, params *ForecastPriceParams,
 	return c.Client.Do(req)
 }
 
+// ForecastScenarios Draw joint paths of price and load
+//
+// Each interval's values follow the forecast that `/v1/forecast/price` or `/v1/forecast/load` gives. Their dependence over time,
+// regions, price and load is that of past forecast errors. The same data and request give the same paths.
+// The default `as_of` is the end of the prices that end first, and times are on the first region's clock.
+//
+// Corresponds with GET /v1/forecast/scenarios (the `ForecastScenarios` operationId).
+func (c *Client) ForecastScenarios(ctx context.Context, params *ForecastScenariosParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewForecastScenariosRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // ForecastSpike Forecast the chance of a price spike
 //
 // Each probability equals `p_above` of the price forecast with the same parameters.
@@ -4072,6 +4547,46 @@ func (c *Client) PutRegionWithBody(ctx context.Context, id string, contentType s
 // Corresponds with PUT /v1/regions/{id} (the `PutRegion` operationId).
 func (c *Client) PutRegion(ctx context.Context, id string, body PutRegionJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewPutRegionRequest(c.Server, id, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// AssessRiskWithBody Measure the risk of a book
+//
+// Up to 7 days, the book is valued on the paths of `/v1/forecast/scenarios`. Out to two years it is valued on the forward
+// load curve and on prices resampled in blocks from history, which are no forecast.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /v1/risk (the `AssessRisk` operationId).
+func (c *Client) AssessRiskWithBody(ctx context.Context, params *AssessRiskParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewAssessRiskRequestWithBody(c.Server, params, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// AssessRisk Measure the risk of a book
+//
+// Up to 7 days, the book is valued on the paths of `/v1/forecast/scenarios`. Out to two years it is valued on the forward
+// load curve and on prices resampled in blocks from history, which are no forecast.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /v1/risk (the `AssessRisk` operationId).
+func (c *Client) AssessRisk(ctx context.Context, params *AssessRiskParams, body AssessRiskJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewAssessRiskRequest(c.Server, params, body)
 	if err != nil {
 		return nil, err
 	}
@@ -5911,6 +6426,136 @@ func NewForecastPriceRequest(server string, params *ForecastPriceParams) (*http.
 	return req, nil
 }
 
+// NewForecastScenariosRequest constructs an http.Request for the ForecastScenarios method
+func NewForecastScenariosRequest(server string, params *ForecastScenariosParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/forecast/scenarios"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Regions != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "regions", params.Regions, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Paths != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "paths", *params.Paths, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "seed", params.Seed, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: "int64"}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "horizon", params.Horizon, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "step", params.Step, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "model", params.Model, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "load_model", params.LoadModel, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewForecastSpikeRequest constructs an http.Request for the ForecastSpike method
 func NewForecastSpikeRequest(server string, params *ForecastSpikeParams) (*http.Request, error) {
 	var err error
@@ -6574,6 +7219,77 @@ func NewPutRegionRequestWithBody(server string, id string, contentType string, b
 	}
 
 	req, err := http.NewRequest(http.MethodPut, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
+// NewAssessRiskRequest calls the generic AssessRisk builder with application/json body
+func NewAssessRiskRequest(server string, params *AssessRiskParams, body AssessRiskJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewAssessRiskRequestWithBody(server, params, "application/json", bodyReader)
+}
+
+// NewAssessRiskRequestWithBody constructs an http.Request for the AssessRisk method, with any body, and a specified content type
+func NewAssessRiskRequestWithBody(server string, params *AssessRiskParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/risk"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
 	if err != nil {
 		return nil, err
 	}
@@ -7541,6 +8257,17 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /v1/forecast/price (the `ForecastPrice` operationId).
 	ForecastPriceWithResponse(ctx context.Context, params *ForecastPriceParams, reqEditors ...RequestEditorFn) (*ForecastPriceResponse, error)
 
+	// ForecastScenariosWithResponse Draw joint paths of price and load
+	//
+	// Each interval's values follow the forecast that `/v1/forecast/price` or `/v1/forecast/load` gives. Their dependence over time,
+	// regions, price and load is that of past forecast errors. The same data and request give the same paths.
+	// The default `as_of` is the end of the prices that end first, and times are on the first region's clock.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/forecast/scenarios (the `ForecastScenarios` operationId).
+	ForecastScenariosWithResponse(ctx context.Context, params *ForecastScenariosParams, reqEditors ...RequestEditorFn) (*ForecastScenariosResponse, error)
+
 	// ForecastSpikeWithResponse Forecast the chance of a price spike
 	//
 	// Each probability equals `p_above` of the price forecast with the same parameters.
@@ -7631,6 +8358,26 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with PUT /v1/regions/{id} (the `PutRegion` operationId).
 	PutRegionWithResponse(ctx context.Context, id string, body PutRegionJSONRequestBody, reqEditors ...RequestEditorFn) (*PutRegionResponse, error)
+
+	// AssessRiskWithBodyWithResponse Measure the risk of a book
+	//
+	// Up to 7 days, the book is valued on the paths of `/v1/forecast/scenarios`. Out to two years it is valued on the forward
+	// load curve and on prices resampled in blocks from history, which are no forecast.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /v1/risk (the `AssessRisk` operationId).
+	AssessRiskWithBodyWithResponse(ctx context.Context, params *AssessRiskParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*AssessRiskResponse, error)
+
+	// AssessRiskWithResponse Measure the risk of a book
+	//
+	// Up to 7 days, the book is valued on the paths of `/v1/forecast/scenarios`. Out to two years it is valued on the forward
+	// load curve and on prices resampled in blocks from history, which are no forecast.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /v1/risk (the `AssessRisk` operationId).
+	AssessRiskWithResponse(ctx context.Context, params *AssessRiskParams, body AssessRiskJSONRequestBody, reqEditors ...RequestEditorFn) (*AssessRiskResponse, error)
 
 	// PlanScheduleWithBodyWithResponse Find the plan that costs a site least
 	//
@@ -8873,6 +9620,61 @@ func (r ForecastPriceResponse) ContentType() string {
 	return ""
 }
 
+// ForecastScenariosResponse200Headers the declared response headers of an HTTP 200 response for ForecastScenarios
+type ForecastScenariosResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+type ForecastScenariosResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Scenarios
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *ForecastScenariosResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ForecastScenariosResponse) GetJSON200() *Scenarios {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ForecastScenariosResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ForecastScenariosResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ForecastScenariosResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ForecastScenariosResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ForecastScenariosResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // ForecastSpikeResponse200Headers the declared response headers of an HTTP 200 response for ForecastSpike
 type ForecastSpikeResponse200Headers struct {
 	MeritcastModel    string
@@ -9363,6 +10165,61 @@ func (r PutRegionResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r PutRegionResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// AssessRiskResponse200Headers the declared response headers of an HTTP 200 response for AssessRisk
+type AssessRiskResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+type AssessRiskResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Risk
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *AssessRiskResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r AssessRiskResponse) GetJSON200() *Risk {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r AssessRiskResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r AssessRiskResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r AssessRiskResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r AssessRiskResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r AssessRiskResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -10357,6 +11214,23 @@ func (c *ClientWithResponses) ForecastPriceWithResponse(ctx context.Context, par
 	return ParseForecastPriceResponse(rsp)
 }
 
+// ForecastScenariosWithResponse Draw joint paths of price and load
+//
+// Each interval's values follow the forecast that `/v1/forecast/price` or `/v1/forecast/load` gives. Their dependence over time,
+// regions, price and load is that of past forecast errors. The same data and request give the same paths.
+// The default `as_of` is the end of the prices that end first, and times are on the first region's clock.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/forecast/scenarios (the `ForecastScenarios` operationId).
+func (c *ClientWithResponses) ForecastScenariosWithResponse(ctx context.Context, params *ForecastScenariosParams, reqEditors ...RequestEditorFn) (*ForecastScenariosResponse, error) {
+	rsp, err := c.ForecastScenarios(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseForecastScenariosResponse(rsp)
+}
+
 // ForecastSpikeWithResponse Forecast the chance of a price spike
 //
 // Each probability equals `p_above` of the price forecast with the same parameters.
@@ -10512,6 +11386,38 @@ func (c *ClientWithResponses) PutRegionWithResponse(ctx context.Context, id stri
 		return nil, err
 	}
 	return ParsePutRegionResponse(rsp)
+}
+
+// AssessRiskWithBodyWithResponse Measure the risk of a book
+//
+// Up to 7 days, the book is valued on the paths of `/v1/forecast/scenarios`. Out to two years it is valued on the forward
+// load curve and on prices resampled in blocks from history, which are no forecast.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /v1/risk (the `AssessRisk` operationId).
+func (c *ClientWithResponses) AssessRiskWithBodyWithResponse(ctx context.Context, params *AssessRiskParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*AssessRiskResponse, error) {
+	rsp, err := c.AssessRiskWithBody(ctx, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseAssessRiskResponse(rsp)
+}
+
+// AssessRiskWithResponse Measure the risk of a book
+//
+// Up to 7 days, the book is valued on the paths of `/v1/forecast/scenarios`. Out to two years it is valued on the forward
+// load curve and on prices resampled in blocks from history, which are no forecast.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /v1/risk (the `AssessRisk` operationId).
+func (c *ClientWithResponses) AssessRiskWithResponse(ctx context.Context, params *AssessRiskParams, body AssessRiskJSONRequestBody, reqEditors ...RequestEditorFn) (*AssessRiskResponse, error) {
+	rsp, err := c.AssessRisk(ctx, params, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseAssessRiskResponse(rsp)
 }
 
 // PlanScheduleWithBodyWithResponse Find the plan that costs a site least
@@ -11604,6 +12510,55 @@ func ParseForecastPriceResponse(rsp *http.Response) (*ForecastPriceResponse, err
 	return response, nil
 }
 
+// ParseForecastScenariosResponse parses an HTTP response from a ForecastScenariosWithResponse call
+func ParseForecastScenariosResponse(rsp *http.Response) (*ForecastScenariosResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ForecastScenariosResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Scenarios
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers ForecastScenariosResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseForecastSpikeResponse parses an HTTP response from a ForecastSpikeWithResponse call
 func ParseForecastSpikeResponse(rsp *http.Response) (*ForecastSpikeResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -11975,6 +12930,55 @@ func ParsePutRegionResponse(rsp *http.Response) (*PutRegionResponse, error) {
 		}
 		response.ApplicationProblemJSONDefault = &dest
 
+	}
+
+	return response, nil
+}
+
+// ParseAssessRiskResponse parses an HTTP response from a AssessRiskWithResponse call
+func ParseAssessRiskResponse(rsp *http.Response) (*AssessRiskResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &AssessRiskResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Risk
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers AssessRiskResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
 	}
 
 	return response, nil

@@ -38,6 +38,7 @@ func main() {
 func (b bench) run(ctx context.Context, names []string) error {
 	benchmarks := map[string]func(context.Context) (report.Table, error){
 		"quantreg": b.quantreg, "lear": b.lear, "trees": b.trees, "service": b.service, "market": b.market, "imports": b.imports, "schedules": b.schedules,
+		"scenarios": b.scenarios, "averse": b.averse,
 		"load":           b.load,
 		"forward-load":   b.forwardLoad,
 		"load-equations": b.loadEquations,

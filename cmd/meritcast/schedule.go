@@ -20,6 +20,7 @@ func scheduleCommand() *cobra.Command {
 		shared siteFlags
 		given  service.ScheduleRequest
 		prices []float64
+		risk   riskFlags
 	)
 	command := &cobra.Command{
 		Use:   "schedule SITE.json",
@@ -29,6 +30,7 @@ func scheduleCommand() *cobra.Command {
 The file holds a site, or a whole request as POST /v1/schedules takes it, whose
 fields the flags override. Given prices need no database.`,
 		Example: `  meritcast schedule examples/sites/battery.json --region QLD1
+  meritcast schedule examples/sites/dairy.json --region QLD1 --risk-weight 0.5
   meritcast schedule examples/sites/battery.json --start 2025-05-01T15:00+10:00 --step 1h --prices 40,-5,310,90`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			request, err := shared.read(cmd, args)
@@ -39,6 +41,7 @@ fields the flags override. Given prices need no database.`,
 			for i := range prices {
 				given.Prices = append(given.Prices, &prices[i])
 			}
+			request.Risk = risk.over(cmd, request.Risk)
 			problem, err := pose(cmd, override(request, given))
 			if err != nil {
 				return err
@@ -54,6 +57,7 @@ fields the flags override. Given prices need no database.`,
 	flags.StringVar(&given.Fit, "fit", "", "the id of a fit to forecast with")
 	flags.Float64SliceVar(&prices, "prices", nil, "a price for each interval, in place of the forecast; needs --start and a --step that divides a day")
 	flags.StringVar(&given.Start, "start", "", "when the first of --prices begins")
+	risk.register(command)
 	command.AddCommand(scheduleBacktestCommand())
 	return command
 }
@@ -114,6 +118,7 @@ func writeSchedule(cmd *cobra.Command, problem service.ScheduleProblem, format s
 		return err
 	}
 	printCosts(out, plan)
+	printRisk(out, plan.Risk)
 	printDefaults(out, plan.Defaults)
 	return nil
 }
@@ -162,6 +167,9 @@ func printCosts(out io.Writer, plan *schedule.Plan) {
 	proof := fmt.Sprintf("bound %.2f, gap %.3f%%", plan.Bound, 100*plan.Gap)
 	if plan.Bound <= schedule.NoBound {
 		proof = "no bound found in time"
+	}
+	if plan.Risk != nil && plan.Risk.Weight > 0 {
+		proof = fmt.Sprintf("objective %.2f, %s", plan.Risk.Objective, proof)
 	}
 	fmt.Fprintf(out, "\nCost %.2f (%s, %s)\n", plan.Cost, plan.Status, proof)
 	c := plan.Costs

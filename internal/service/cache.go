@@ -11,6 +11,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/forecast/scenario"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/store"
 )
@@ -28,6 +29,8 @@ type cache struct {
 	store      *store.Store
 	histories  *lru.Cache[historyKey, *market.History]
 	predictors *lru.Cache[predictorKey, forecast.Predictor]
+	pastErrors *lru.Cache[errorsKey, *scenario.Errors]
+	dayChances *lru.Cache[chancesKey, []float64]
 
 	mutex      sync.Mutex
 	listening  bool // Without notifications, no directory can be kept.
@@ -85,7 +88,13 @@ func cached[K comparable, V any](entries *lru.Cache[K, V], key K, load func() (V
 }
 
 func newCache(database *store.Store) *cache {
-	return &cache{store: database, histories: newLRU[historyKey, *market.History](), predictors: newLRU[predictorKey, forecast.Predictor]()}
+	c := &cache{
+		store: database, histories: newLRU[historyKey, *market.History](), predictors: newLRU[predictorKey, forecast.Predictor](),
+		pastErrors: newLRU[errorsKey, *scenario.Errors](), dayChances: newLRU[chancesKey, []float64](),
+	}
+	// Those of a week at five minutes take 3 MB.
+	c.pastErrors.Resize(2 * scenario.MaxRegions)
+	return c
 }
 
 // follow drops the directory whenever any process changes the database, until ctx ends.
@@ -100,6 +109,7 @@ func (c *cache) follow(ctx context.Context, logger *slog.Logger) {
 		// The database may come back restored from a backup, with revisions that were seen before.
 		c.histories.Purge()
 		c.predictors.Purge()
+		c.pastErrors.Purge()
 		if heard && ctx.Err() == nil {
 			logger.Warn("lost the database's notifications; caching less until they return", "error", err)
 		}

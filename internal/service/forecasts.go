@@ -21,8 +21,8 @@ type ForecastRequest struct {
 	Levels    []float64
 	Threshold *float64
 	Explain   bool
-	// Regimes asks for each day's chance of the stressed regime, whichever model forecasts the intervals.
-	Regimes bool
+	// ByDay asks for each day's chance of a spike, and of the stressed regime whichever model forecasts the intervals.
+	ByDay bool
 	// FitHere, if set, makes the caller do any fit that is needed, with no job and
 	// no limit on time. It takes the share done.
 	FitHere func(done float64)
@@ -32,12 +32,13 @@ type ForecastRequest struct {
 type Forecast struct {
 	forecast.Forecast
 	forecast.Readout
-	Region    *market.Region
-	Target    forecast.Target
-	AsOf      time.Time
-	Model     string
-	FitID     string
-	TrainedTo time.Time
+	Region     *market.Region
+	Target     forecast.Target
+	AsOf       time.Time
+	Model      string
+	FitID      string
+	TrainedTo  time.Time
+	DayChances []float64 // Of a spike on each market day that the forecast touches, if they were asked for.
 }
 
 const regimeModel = "regime-switching"
@@ -81,7 +82,10 @@ func (s *Service) Forecast(ctx context.Context, request ForecastRequest) (Foreca
 	}
 	a.Explain = request.Explain
 	result, err := s.answer(ctx, a, horizon, readout)
-	if err == nil && request.Regimes && result.Days == nil {
+	if err == nil && request.ByDay {
+		result.DayChances, err = s.dayChances(ctx, result)
+	}
+	if err == nil && request.ByDay && result.Days == nil {
 		result.Days, err = s.regimeDays(ctx, a.scene, horizon, deadline)
 	}
 	return result, err

@@ -28,6 +28,7 @@ type ScheduleRequest struct {
 	Prices    []*float64      `json:"prices"` // Pointers, so that a null is not taken for zero.
 	TimeLimit string          `json:"time_limit"`
 	Gap       float64         `json:"gap"`
+	Risk      *ScheduleRisk   `json:"risk"`
 	// FitHere is as in [ForecastRequest].
 	FitHere func(done float64) `json:"-"`
 }
@@ -43,6 +44,8 @@ type ScheduleProblem struct {
 	Options  schedule.Options
 	Region   *market.Region // Nil for given prices without one.
 	Forecast *Forecast      // Nil for given prices.
+
+	pathWarnings []market.Warning
 }
 
 // PriceWarnings returns what to bear in mind about the prices.
@@ -50,7 +53,7 @@ func (p ScheduleProblem) PriceWarnings() []market.Warning {
 	if p.Forecast == nil {
 		return nil
 	}
-	return p.Forecast.Warnings
+	return slices.Concat(p.Forecast.Warnings, p.pathWarnings)
 }
 
 // PoseSchedule is [Service.PoseSchedule] for a self-contained request, with no database.
@@ -111,12 +114,15 @@ func (s *Service) onForecast(ctx context.Context, request ScheduleRequest, descr
 	if p.Options, err = parseSearch(request.TimeLimit, request.Gap); err != nil {
 		return p, err
 	}
+	if _, _, err := request.Risk.settle(1); err != nil {
+		return p, err
+	}
 	wanted := ForecastRequest{
 		Subject: Subject{Region: request.Region, Target: forecast.Price, Model: request.Model, Step: request.Step, AsOf: request.AsOf},
 		Horizon: request.Horizon, Wait: request.Wait, Fit: request.Fit, FitHere: request.FitHere,
 	}
 	if request.Fit == "" {
-		if err := s.checkHorizon(ctx, wanted, described); err != nil {
+		if err := s.checkHorizon(ctx, wanted, described, request.Risk); err != nil {
 			return p, err
 		}
 	}
@@ -126,11 +132,11 @@ func (s *Service) onForecast(ctx context.Context, request ScheduleRequest, descr
 	}
 	p.Region, p.Forecast = f.Region, &f
 	p.Problem = schedule.Problem{Site: described, Start: f.Region.Local(f.First), Step: f.Step, Prices: rolling.Means(f.Forecast)}
-	return p, nil
+	return s.withPaths(ctx, p, request)
 }
 
 // checkHorizon refuses a site that does not suit the forecast's intervals, before a fit is started for it.
-func (s *Service) checkHorizon(ctx context.Context, wanted ForecastRequest, described *site.Site) error {
+func (s *Service) checkHorizon(ctx context.Context, wanted ForecastRequest, described *site.Site, risk *ScheduleRisk) error {
 	horizon, err := durationOr("horizon", wanted.Horizon, forecast.DefaultHorizon)
 	if err != nil {
 		return err
@@ -142,6 +148,9 @@ func (s *Service) checkHorizon(ctx context.Context, wanted ForecastRequest, desc
 	if err := c.CheckHorizon(horizon); err != nil {
 		return err
 	}
+	if _, _, err := risk.settle(c.Count(horizon)); err != nil {
+		return err
+	}
 	start := c.region.Local(c.region.Floor(c.view.AsOf(), c.Step))
 	return schedule.Validate(schedule.Problem{Site: described, Start: start, Step: c.Step, Prices: make([]float64, c.Count(horizon))})
 }
@@ -151,6 +160,8 @@ func (r ScheduleRequest) onGivenPrices(described *site.Site, region *market.Regi
 	switch at := slices.Index(r.Prices, nil); {
 	case r.Model != "" || r.AsOf != "" || r.Fit != "":
 		return p, market.Errorf(market.Invalid, "model, as_of and fit choose a forecast; leave them out, or leave out prices")
+	case r.Risk != nil:
+		return p, market.Errorf(market.Invalid, "risk needs the paths of a forecast; leave it out, or give region in place of prices")
 	case r.Start == "" || r.Step == "":
 		return p, market.Errorf(market.Invalid, "prices need start and step: when the first one begins, and how long each lasts")
 	case at >= 0:

@@ -387,6 +387,62 @@ type BoilerPoint struct {
 	HeatMW      float64 `json:"heat_mw"`
 }
 
+// BookPosition defines model for BookPosition.
+type BookPosition struct {
+	// CostPerMWh One number, 24 for the hours of each day in market time, or one for each interval.
+	CostPerMWh *BookProfile `json:"cost_per_mwh,omitempty"`
+
+	// Dispatchable Generation that runs only at prices above its cost.
+	Dispatchable bool   `json:"dispatchable,omitempty"`
+	From         string `json:"from,omitempty"`
+
+	// MW One number, 24 for the hours of each day in market time, or one for each interval.
+	MW   *BookProfile `json:"mw,omitempty"`
+	Name string       `json:"name,omitempty"`
+
+	// Period `flat` (the default), `peak` or `off_peak`.
+	Period string `json:"period,omitempty"`
+
+	// Premium A cap's, per MWh covered.
+	Premium float64 `json:"premium,omitempty"`
+	Region  string  `json:"region,omitempty"`
+
+	// Share Of the region's load, from 0 to 1, in place of `mw`.
+	Share *float64 `json:"share,omitempty"`
+
+	// Side Of a swap or cap: `buy` (the default) or `sell`.
+	Side string `json:"side,omitempty"`
+
+	// Strike One number, 24 for the hours of each day in market time, or one for each interval.
+	Strike *BookProfile `json:"strike,omitempty"`
+
+	// Tariff One number, 24 for the hours of each day in market time, or one for each interval.
+	Tariff *BookProfile `json:"tariff,omitempty"`
+
+	// To A date includes that day.
+	To string `json:"to,omitempty"`
+
+	// Type `retail_load`, `generation`, `swap` or `cap`.
+	Type string `json:"type"`
+}
+
+// BookProfile One number, 24 for the hours of each day in market time, or one for each interval.
+type BookProfile struct {
+	union json.RawMessage
+}
+
+// BookTerm It covers the intervals that start within it.
+type BookTerm struct {
+	From string `json:"from,omitempty"`
+
+	// Period `flat` (the default), `peak` or `off_peak`.
+	Period string `json:"period,omitempty"`
+	Region string `json:"region,omitempty"`
+
+	// To A date includes that day.
+	To string `json:"to,omitempty"`
+}
+
 // Column defines model for Column.
 type Column struct {
 	Header string `json:"header"`
@@ -452,6 +508,20 @@ type ConstraintList struct {
 type Coordinates struct {
 	Latitude  *float64 `json:"latitude,omitempty"`
 	Longitude *float64 `json:"longitude,omitempty"`
+}
+
+// CostSpread defines model for CostSpread.
+type CostSpread struct {
+	// Cvar The mean of the costs beyond it.
+	Cvar         float64 `json:"cvar"`
+	ExpectedCost float64 `json:"expected_cost"`
+
+	// Quantiles Of the cost, by level.
+	Quantiles         map[string]float64 `json:"quantiles"`
+	StandardDeviation float64            `json:"standard_deviation"`
+
+	// Var The cost's quantile at the level.
+	Var float64 `json:"var"`
 }
 
 // Coverage defines model for Coverage.
@@ -850,6 +920,21 @@ type ForwardLoadRequest struct {
 	Step string `json:"step,omitempty"`
 }
 
+// ForwardPrice defines model for ForwardPrice.
+type ForwardPrice struct {
+	From string `json:"from,omitempty"`
+
+	// Period `flat` (the default), `peak` or `off_peak`.
+	Period string `json:"period,omitempty"`
+
+	// Price The mean over the part of the term that lies within the horizon.
+	Price  float64 `json:"price"`
+	Region string  `json:"region,omitempty"`
+
+	// To A date includes that day.
+	To string `json:"to,omitempty"`
+}
+
 // Gap defines model for Gap.
 type Gap struct {
 	End   time.Time `json:"end"`
@@ -1154,6 +1239,58 @@ type Parameter struct {
 // Params A model's parameters, as `/v1/models` lists them.
 type Params = json.RawMessage
 
+// PathInterval defines model for PathInterval.
+type PathInterval struct {
+	End   time.Time `json:"end"`
+	Start time.Time `json:"start"`
+}
+
+// PathMargin The forecast that one series' paths follow.
+type PathMargin struct {
+	Model  ModelUsed `json:"model"`
+	Region string    `json:"region"`
+	Target string    `json:"target"`
+	Unit   string    `json:"unit"`
+}
+
+// PeakHours In market time. The default is 07:00 to 22:00 on weekdays that are not holidays.
+type PeakHours struct {
+	// EveryDay Weekends and holidays too.
+	EveryDay bool   `json:"every_day,omitempty"`
+	From     string `json:"from,omitempty"`
+	To       string `json:"to,omitempty"`
+}
+
+// PeriodRisk defines model for PeriodRisk.
+type PeriodRisk struct {
+	// EarningsAtRisk `expected_earnings` + `var`.
+	EarningsAtRisk   float64   `json:"earnings_at_risk"`
+	End              time.Time `json:"end"`
+	ExpectedEarnings float64   `json:"expected_earnings"`
+
+	// ExpectedShortfall The mean loss on the other paths.
+	ExpectedShortfall float64   `json:"expected_shortfall"`
+	Start             time.Time `json:"start"`
+
+	// Var The loss that a share `level` of paths stays at or below. It is negative where even that is a profit.
+	Var float64 `json:"var"`
+}
+
+// PositionRisk The positions' `contribution` adds up to the book's measures. `alone` measures the position by itself.
+type PositionRisk struct {
+	Alone        RiskMeasures `json:"alone"`
+	Contribution RiskMeasures `json:"contribution"`
+
+	// EnergyMWh Expected.
+	EnergyMWh float64 `json:"energy_mwh"`
+
+	// ExpectedPayout What a cap's seller pays its buyer. Null for other types.
+	ExpectedPayout *float64 `json:"expected_payout"`
+	Name           string   `json:"name"`
+	Region         string   `json:"region"`
+	Type           string   `json:"type"`
+}
+
 // PriceLimit The limits from a date until the next entry's. The earliest entry also holds before its date.
 type PriceLimit struct {
 	Cap   *float64 `json:"cap,omitempty"`
@@ -1256,6 +1393,9 @@ type RegionList struct {
 	Regions []Region `json:"regions"`
 }
 
+// RegionPaths For each region a list of paths, each with a value for every interval. A region whose load cannot be forecast is left out of `load`.
+type RegionPaths map[string][][]float64
+
 // RegionSettings defines model for RegionSettings.
 type RegionSettings struct {
 	// CivilTimezone The clock that people's routines follow. The default is market time.
@@ -1294,6 +1434,143 @@ type Reservoir struct {
 	MinLevelM     float64  `json:"min_level_m,omitempty"`
 }
 
+// Risk defines model for Risk.
+type Risk struct {
+	AsOf     time.Time `json:"as_of"`
+	Currency string    `json:"currency"`
+
+	// EarningsAtRisk `expected_earnings` + `var`.
+	EarningsAtRisk   float64   `json:"earnings_at_risk"`
+	End              time.Time `json:"end"`
+	ExpectedEarnings float64   `json:"expected_earnings"`
+
+	// ExpectedShortfall The mean loss on the other paths.
+	ExpectedShortfall float64 `json:"expected_shortfall"`
+	Level             float64 `json:"level"`
+
+	// Margins Empty on resampled history.
+	Margins []PathMargin `json:"margins"`
+
+	// Method `scenarios` or `resampled_history`.
+	Method string `json:"method"`
+	Paths  int    `json:"paths"`
+
+	// Periods Each market day, or each month of a horizon beyond 31 days.
+	Periods   []PeriodRisk   `json:"periods"`
+	Positions []PositionRisk `json:"positions"`
+
+	// Quantiles Of the earnings, by level.
+	Quantiles map[string]float64 `json:"quantiles"`
+	Seed      int64              `json:"seed"`
+
+	// Simulated Whether any of the regions is.
+	Simulated         bool         `json:"simulated"`
+	SimulationError   RiskMeasures `json:"simulation_error"`
+	StandardDeviation float64      `json:"standard_deviation"`
+	Start             time.Time    `json:"start"`
+	Step              string       `json:"step"`
+
+	// Var The loss that a share `level` of paths stays at or below. It is negative where even that is a profit.
+	Var      float64   `json:"var"`
+	Warnings []Warning `json:"warnings"`
+}
+
+// RiskMeasures defines model for RiskMeasures.
+type RiskMeasures struct {
+	// EarningsAtRisk `expected_earnings` + `var`.
+	EarningsAtRisk   float64 `json:"earnings_at_risk"`
+	ExpectedEarnings float64 `json:"expected_earnings"`
+
+	// ExpectedShortfall The mean loss on the other paths.
+	ExpectedShortfall float64 `json:"expected_shortfall"`
+
+	// Var The loss that a share `level` of paths stays at or below. It is negative where even that is a profit.
+	Var float64 `json:"var"`
+}
+
+// RiskRequest defines model for RiskRequest.
+type RiskRequest struct {
+	// AsOf The default is the end of the prices that end first.
+	AsOf string `json:"as_of,omitempty"`
+
+	// Block Beyond 7 days. The length of the resampled blocks, in whole weeks up to `91d`. The default is `28d`, or a quarter of a short history or horizon.
+	Block string `json:"block,omitempty"`
+
+	// ForwardPrices Beyond 7 days. Up to 1000.
+	ForwardPrices []ForwardPrice `json:"forward_prices,omitempty"`
+
+	// Horizon From `5m` to `731d`. The default is `24h`.
+	Horizon string `json:"horizon,omitempty"`
+
+	// Level At least 0.5, and low enough to leave 5 paths beyond it. The default is 0.95.
+	Level float64 `json:"level,omitempty"`
+
+	// LoadModel Up to 7 days. As for the scenarios.
+	LoadModel string `json:"load_model,omitempty"`
+
+	// Model Up to 7 days. As for the scenarios.
+	Model string `json:"model,omitempty"`
+
+	// Paths 100 to 20000. The default is 4000, or as many as the limits allow.
+	Paths int `json:"paths,omitempty"`
+
+	// Peak In market time. The default is 07:00 to 22:00 on weekdays that are not holidays.
+	Peak *PeakHours `json:"peak,omitempty"`
+
+	// Positions Up to 1000, in regions of one currency.
+	Positions []BookPosition `json:"positions"`
+
+	// Region Of the positions that name none.
+	Region string `json:"region,omitempty"`
+	Seed   int64  `json:"seed,omitempty"`
+
+	// Step As for a forecast.
+	Step string `json:"step,omitempty"`
+
+	// Wait How long to wait for the fits: `10s` by default, at most `10m`.
+	Wait string `json:"wait,omitempty"`
+}
+
+// Scenarios defines model for Scenarios.
+type Scenarios struct {
+	AsOf      time.Time      `json:"as_of"`
+	Intervals []PathInterval `json:"intervals"`
+
+	// Load For each region a list of paths, each with a value for every interval. A region whose load cannot be forecast is left out of `load`.
+	Load    RegionPaths  `json:"load"`
+	Margins []PathMargin `json:"margins"`
+
+	// PastDays The days whose forecast errors give the dependence.
+	PastDays int `json:"past_days"`
+	Paths    int `json:"paths"`
+
+	// Price For each region a list of paths, each with a value for every interval. A region whose load cannot be forecast is left out of `load`.
+	Price RegionPaths `json:"price"`
+	Seed  int64       `json:"seed"`
+
+	// Simulated Whether any of the regions is.
+	Simulated bool      `json:"simulated"`
+	Step      string    `json:"step"`
+	Warnings  []Warning `json:"warnings"`
+}
+
+// ScenariosHeader defines model for ScenariosHeader.
+type ScenariosHeader struct {
+	AsOf      time.Time      `json:"as_of"`
+	Intervals []PathInterval `json:"intervals"`
+	Margins   []PathMargin   `json:"margins"`
+
+	// PastDays The days whose forecast errors give the dependence.
+	PastDays int   `json:"past_days"`
+	Paths    int   `json:"paths"`
+	Seed     int64 `json:"seed"`
+
+	// Simulated Whether any of the regions is.
+	Simulated bool      `json:"simulated"`
+	Step      string    `json:"step"`
+	Warnings  []Warning `json:"warnings"`
+}
+
 // Schedule Costs are negative where the site earns money.
 type Schedule struct {
 	// AsOf Null on given prices.
@@ -1303,7 +1580,7 @@ type Schedule struct {
 	// Baseline The plan that ignores prices. It is made for one flat price and pays the varying ones. Null if none was found in time.
 	Baseline *ScheduleBaseline `json:"baseline"`
 
-	// Bound No plan costs less. It is -1e15 if the time limit came before any bound.
+	// Bound No plan costs less, or with a weight on risk has a lower objective. It is -1e15 if the time limit came before any bound.
 	Bound float64 `json:"bound"`
 	Cost  float64 `json:"cost"`
 
@@ -1327,6 +1604,9 @@ type Schedule struct {
 	Model        *ModelUsed `json:"model"`
 	PeakImportMW float64    `json:"peak_import_mw"`
 	Region       *string    `json:"region"`
+
+	// Risk The distribution of the plan's cost over the price paths. Null on given prices.
+	Risk *ScheduleExposure `json:"risk"`
 
 	// Simulated Whether the forecast is of a simulated market.
 	Simulated bool `json:"simulated"`
@@ -1442,6 +1722,29 @@ type ScheduleDay struct {
 	Start  time.Time `json:"start"`
 }
 
+// ScheduleExposure defines model for ScheduleExposure.
+type ScheduleExposure struct {
+	// Cvar The mean of the costs beyond it.
+	Cvar         float64 `json:"cvar"`
+	ExpectedCost float64 `json:"expected_cost"`
+	Level        float64 `json:"level"`
+
+	// Neutral That of the plan with the least expected cost. Null at a weight of 0.
+	Neutral *CostSpread `json:"neutral"`
+
+	// Objective What the plan minimises, and what `bound` and `gap` refer to.
+	Objective float64 `json:"objective"`
+	Paths     int     `json:"paths"`
+
+	// Quantiles Of the cost, by level.
+	Quantiles         map[string]float64 `json:"quantiles"`
+	StandardDeviation float64            `json:"standard_deviation"`
+
+	// Var The cost's quantile at the level.
+	Var    float64 `json:"var"`
+	Weight float64 `json:"weight"`
+}
+
 // ScheduleInterval defines model for ScheduleInterval.
 type ScheduleInterval struct {
 	// Assets By name.
@@ -1494,8 +1797,11 @@ type ScheduleRequest struct {
 	Prices []float64 `json:"prices,omitempty"`
 
 	// Region With `prices` it is optional, and gives the clock and the currency.
-	Region string     `json:"region,omitempty"`
-	Site   SiteOrName `json:"site"`
+	Region string `json:"region,omitempty"`
+
+	// Risk Makes a plan on the forecast minimise (1 − `weight`) × its expected cost + `weight` × its CVaR over the price paths.
+	Risk *ScheduleRisk `json:"risk,omitempty"`
+	Site SiteOrName    `json:"site"`
 
 	// Start When the first of `prices` begins. It needs an offset unless there is a `region` or the site has a `timezone`.
 	Start string `json:"start,omitempty"`
@@ -1503,11 +1809,24 @@ type ScheduleRequest struct {
 	// Step As for a forecast. With `prices`, any whole minutes that divide a day.
 	Step string `json:"step,omitempty"`
 
-	// TimeLimit For the search: `10s` by default, at most `5m`.
+	// TimeLimit For the search: `10s` by default, or `8s` with a weight on risk, and at most `5m`.
 	TimeLimit string `json:"time_limit,omitempty"`
 
 	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
 	Wait string `json:"wait,omitempty"`
+}
+
+// ScheduleRisk Makes a plan on the forecast minimise (1 − `weight`) × its expected cost + `weight` × its CVaR over the price paths.
+type ScheduleRisk struct {
+	// Level At least 0.5 and below 1. The default is 0.95.
+	Level *float64 `json:"level,omitempty"`
+
+	// Paths 100 to 20000. With a weight, paths × intervals can be 500000. The default is 1000, or as many as that allows.
+	Paths int   `json:"paths,omitempty"`
+	Seed  int64 `json:"seed,omitempty"`
+
+	// Weight From 0 to 1. The default is 0.5.
+	Weight *float64 `json:"weight,omitempty"`
 }
 
 // ScheduleScore defines model for ScheduleScore.
@@ -1660,7 +1979,7 @@ type SolarType string
 type SpikeDay struct {
 	Date string `json:"date"`
 
-	// Probability The chance of at least one spike. No model gives it, so it is null.
+	// Probability The chance of at least one spike in the day's intervals that the forecast covers, from joint paths.
 	Probability *float64 `json:"probability"`
 
 	// StressedProbability The chance of the stressed regime, from the model `regime-switching`. Null if that has too little history, or no fit within `wait`.
@@ -2280,6 +2599,40 @@ type ForecastPriceParams struct {
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
 
+// ForecastScenariosParams defines parameters for ForecastScenarios.
+type ForecastScenariosParams struct {
+	// Regions Up to 16 ids.
+	Regions []string `form:"regions" json:"regions"`
+
+	// Paths 1 to 20000. Paths × intervals × regions can be 5 million. The default is 1000, or as many as that allows.
+	Paths *int `form:"paths,omitempty" json:"paths,omitempty"`
+
+	// Seed The default is 0.
+	Seed int64 `form:"seed,omitempty" json:"seed,omitempty"`
+
+	// Horizon From `5m` to `7d`. The default is `24h`.
+	Horizon HorizonParam `form:"horizon,omitempty" json:"horizon,omitempty"`
+
+	// Step `5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser.
+	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
+
+	// Model A name from `/v1/models`. The default is `auto`.
+	Model ModelParam `form:"model,omitempty" json:"model,omitempty"`
+
+	// LoadModel The default is `model` if that forecasts load too, and else `auto`.
+	LoadModel string `form:"load_model,omitempty" json:"load_model,omitempty"`
+
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
+	// The first interval is the one that starts at or contains it.
+	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait FitWaitParam `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
 // ForecastSpikeParams defines parameters for ForecastSpike.
 type ForecastSpikeParams struct {
 	// Region A region's id.
@@ -2398,6 +2751,15 @@ type GetJobParams struct {
 	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
 }
 
+// AssessRiskParams defines parameters for AssessRisk.
+type AssessRiskParams struct {
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+
+	// Wait In place of the body's `wait`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+}
+
 // PlanScheduleParams defines parameters for PlanSchedule.
 type PlanScheduleParams struct {
 	// Format `json`, `csv`, or `lp` for the unsolved problem in CPLEX's LP format. `Accept: text/csv` also gives CSV.
@@ -2505,6 +2867,9 @@ type FitForwardLoadJSONRequestBody = ForwardLoadRequest
 
 // PutRegionJSONRequestBody defines body for PutRegion for application/json ContentType.
 type PutRegionJSONRequestBody = RegionSettings
+
+// AssessRiskJSONRequestBody defines body for AssessRisk for application/json ContentType.
+type AssessRiskJSONRequestBody = RiskRequest
 
 // PlanScheduleJSONRequestBody defines body for PlanSchedule for application/json ContentType.
 type PlanScheduleJSONRequestBody = ScheduleRequest
@@ -2759,6 +3124,68 @@ func (t Asset) MarshalJSON() ([]byte, error) {
 }
 
 func (t *Asset) UnmarshalJSON(b []byte) error {
+	err := t.union.UnmarshalJSON(b)
+	return err
+}
+
+// AsConstantProfile returns the union data inside the BookProfile as a ConstantProfile
+func (t BookProfile) AsConstantProfile() (ConstantProfile, error) {
+	var body ConstantProfile
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromConstantProfile overwrites any union data inside the BookProfile as the provided ConstantProfile
+func (t *BookProfile) FromConstantProfile(v ConstantProfile) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeConstantProfile performs a merge with any union data inside the BookProfile, using the provided ConstantProfile
+func (t *BookProfile) MergeConstantProfile(v ConstantProfile) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+// AsVaryingProfile returns the union data inside the BookProfile as a VaryingProfile
+func (t BookProfile) AsVaryingProfile() (VaryingProfile, error) {
+	var body VaryingProfile
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromVaryingProfile overwrites any union data inside the BookProfile as the provided VaryingProfile
+func (t *BookProfile) FromVaryingProfile(v VaryingProfile) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeVaryingProfile performs a merge with any union data inside the BookProfile, using the provided VaryingProfile
+func (t *BookProfile) MergeVaryingProfile(v VaryingProfile) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+func (t BookProfile) MarshalJSON() ([]byte, error) {
+	b, err := t.union.MarshalJSON()
+	return b, err
+}
+
+func (t *BookProfile) UnmarshalJSON(b []byte) error {
 	err := t.union.UnmarshalJSON(b)
 	return err
 }
@@ -3072,6 +3499,9 @@ type ServerInterface interface {
 	// ForecastPrice Forecast the price
 	// (GET /v1/forecast/price)
 	ForecastPrice(w http.ResponseWriter, r *http.Request, params ForecastPriceParams)
+	// ForecastScenarios Draw joint paths of price and load
+	// (GET /v1/forecast/scenarios)
+	ForecastScenarios(w http.ResponseWriter, r *http.Request, params ForecastScenariosParams)
 	// ForecastSpike Forecast the chance of a price spike
 	// (GET /v1/forecast/spike)
 	ForecastSpike(w http.ResponseWriter, r *http.Request, params ForecastSpikeParams)
@@ -3102,6 +3532,9 @@ type ServerInterface interface {
 	// PutRegion Create or change a region
 	// (PUT /v1/regions/{id})
 	PutRegion(w http.ResponseWriter, r *http.Request, id string)
+	// AssessRisk Measure the risk of a book
+	// (POST /v1/risk)
+	AssessRisk(w http.ResponseWriter, r *http.Request, params AssessRiskParams)
 	// PlanSchedule Find the plan that costs a site least
 	// (POST /v1/schedules)
 	PlanSchedule(w http.ResponseWriter, r *http.Request, params PlanScheduleParams)
@@ -3281,6 +3714,12 @@ func (_ Unimplemented) ForecastPrice(w http.ResponseWriter, r *http.Request, par
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
+// ForecastScenarios Draw joint paths of price and load
+// (GET /v1/forecast/scenarios)
+func (_ Unimplemented) ForecastScenarios(w http.ResponseWriter, r *http.Request, params ForecastScenariosParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
 // ForecastSpike Forecast the chance of a price spike
 // (GET /v1/forecast/spike)
 func (_ Unimplemented) ForecastSpike(w http.ResponseWriter, r *http.Request, params ForecastSpikeParams) {
@@ -3338,6 +3777,12 @@ func (_ Unimplemented) GetRegion(w http.ResponseWriter, r *http.Request, id stri
 // PutRegion Create or change a region
 // (PUT /v1/regions/{id})
 func (_ Unimplemented) PutRegion(w http.ResponseWriter, r *http.Request, id string) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// AssessRisk Measure the risk of a book
+// (POST /v1/risk)
+func (_ Unimplemented) AssessRisk(w http.ResponseWriter, r *http.Request, params AssessRiskParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -4895,6 +5340,156 @@ func (siw *ServerInterfaceWrapper) ForecastPrice(w http.ResponseWriter, r *http.
 	handler.ServeHTTP(w, r)
 }
 
+// ForecastScenarios operation middleware
+func (siw *ServerInterfaceWrapper) ForecastScenarios(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ForecastScenariosParams
+
+	// ------------- Required query parameter "regions" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, true, "regions", r.URL.Query(), &params.Regions, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "regions"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "regions", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "paths" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "paths", r.URL.Query(), &params.Paths, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "paths"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "paths", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "seed" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "seed", r.URL.Query(), &params.Seed, runtime.BindQueryParameterOptions{Type: "integer", Format: "int64"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "seed"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "seed", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "horizon" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "horizon", r.URL.Query(), &params.Horizon, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "horizon"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "horizon", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "step" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "step", r.URL.Query(), &params.Step, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "step"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "step", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "model" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "model", r.URL.Query(), &params.Model, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "model"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "model", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "load_model" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "load_model", r.URL.Query(), &params.LoadModel, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "load_model"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "load_model", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "as_of" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "as_of", r.URL.Query(), &params.AsOf, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "as_of"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "as_of", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ForecastScenarios(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
 // ForecastSpike operation middleware
 func (siw *ServerInterfaceWrapper) ForecastSpike(w http.ResponseWriter, r *http.Request) {
 
@@ -5543,6 +6138,52 @@ func (siw *ServerInterfaceWrapper) PutRegion(w http.ResponseWriter, r *http.Requ
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.PutRegion(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// AssessRisk operation middleware
+func (siw *ServerInterfaceWrapper) AssessRisk(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params AssessRiskParams
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.AssessRisk(w, r, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -6274,6 +6915,12 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Post(options.BaseURL+"/v1/forecast/forward-load", wrapper.FitForwardLoad)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/forecast/scenarios", wrapper.ForecastScenarios)
+	})
+	r.Group(func(r chi.Router) {
+		r.Post(options.BaseURL+"/v1/risk", wrapper.AssessRisk)
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/v1/models", wrapper.ListModels)
