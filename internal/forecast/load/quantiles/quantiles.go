@@ -35,7 +35,7 @@ const (
 // The models' entries in the catalogue.
 var (
 	Laplace = newSpec("bayes-quantile", "A Bayesian quantile regression for each time of day and level, with asymmetric Laplace errors, by Gibbs sampling.",
-		bayesqr.Laplace, 5000, 7)
+		bayesqr.Laplace, 20000, 7)
 	Mixture = newSpec("bayes-quantile-dp", "The same quantile regressions with errors from a Dirichlet process mixture of uniform kernels, by adaptive Metropolis.",
 		bayesqr.Mixture, 1000, 28)
 )
