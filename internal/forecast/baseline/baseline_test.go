@@ -33,6 +33,9 @@ func TestByHand(t *testing.T) {
 		{baseline.Naive, "", "2024-01-10T15:00", 0.5, 1011}, // The latest price.
 		{baseline.Naive, "", "2024-01-16T11:00", 0.5, 1011},
 		{baseline.Naive, "", "2024-01-16T13:00", 0.9, 913}, // Its errors never vary.
+		{baseline.Naive, "{}", "2024-01-10T13:00", 0.5, 913},
+		{baseline.Naive, `{"mean_days": 30}`, "2024-01-16T11:00", 0.5, 561},
+		{baseline.Naive, `{"mean_days": 4}`, "2024-01-10T14:00", 0.5, 714},
 		{baseline.History, "", "2024-01-10T13:00", 0.5, 513},
 		{baseline.History, "", "2024-01-10T14:00", 0.5, 464},
 		{baseline.History, "", "2024-01-10T15:00", 0, 100}, // All times of day.

@@ -19,9 +19,12 @@ var Naive = &forecast.Spec{
 	Steps:      market.Steps(),
 	MaxHorizon: forecast.MaxHorizon,
 	RefitDays:  7,
-	Instant:    true,
-	Format:     1,
-	New:        func() forecast.Model { return &naive{} },
+	Params: []forecast.Param{
+		{Name: "mean_days", Type: "integer", Description: "From 2 to 3660, the rule is instead the mean for each time of day over so many days before the fit. 0 repeats the last day."},
+	},
+	Instant: true,
+	Format:  1,
+	New:     func() forecast.Model { return &priceNaive{} },
 }
 
 // LoadNaive is the model that repeats the last week.
