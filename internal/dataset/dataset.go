@@ -3,6 +3,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -14,34 +15,46 @@ import (
 
 // Read returns the history that the files at paths hold for region, with its preset neighbours and any vintages.
 func Read(ctx context.Context, region *market.Region, options ingest.Options, paths []string) (*market.History, error) {
-	var (
-		batches  []market.Batch
-		vintages []market.Vintage
-	)
 	regions := market.Regions{region}
 	for _, id := range region.Neighbours {
 		if neighbour, err := market.NewRegion(id, market.Settings{}); err == nil {
 			regions = append(regions, neighbour)
 		}
 	}
+	read, err := readFiles(ctx, regions, options, paths)
+	if err != nil {
+		return nil, err
+	}
+	return market.HistoryOf(region, read.batches, read.vintages...), nil
+}
+
+// contents is what files hold for a history.
+type contents struct {
+	batches  []market.Batch
+	vintages []market.Vintage
+	flows    []market.Flow
+}
+
+func readFiles(ctx context.Context, regions market.Regions, options ingest.Options, paths []string) (all contents, err error) {
 	for _, path := range paths {
 		source, err := os.Open(path)
 		if err != nil {
-			return nil, err
+			return all, err
 		}
 		file, err := ingest.Read(ctx, source, regions, options)
 		source.Close()
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
+			return all, fmt.Errorf("%s: %w", path, err)
 		}
-		more, err := file.Records.Vintages.Collect()
+		flows, flowErr := file.Records.Flows.Collect()
+		vintages, err := file.Records.Vintages.Collect()
 		file.Close()
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
+		if err := cmp.Or(flowErr, err); err != nil {
+			return all, fmt.Errorf("%s: %w", path, err)
 		}
-		batches, vintages = append(batches, file.Batches...), append(vintages, more...)
+		all = contents{append(all.batches, file.Batches...), append(all.vintages, vintages...), append(all.flows, flows...)}
 	}
-	return market.HistoryOf(region, batches, vintages...), nil
+	return all, nil
 }
 
 // Preset is [Read] for a preset region, whose publishers' files need no options.

@@ -70,7 +70,7 @@ func (t Task) Cutoff(view market.View, refitDays int) (time.Time, error) {
 	if _, err := t.ChooseStep(view, t.Step); err != nil {
 		return time.Time{}, err
 	}
-	if cutoff := GridCutoff(view.Region(), view.AsOf(), refitDays); t.suffices(t.stored(view.Rewind(cutoff), t.Step)) {
+	if cutoff := GridCutoff(view.Region(), view.AsOf(), refitDays); t.CheckHistory(view.Rewind(cutoff)) == nil {
 		return cutoff, nil
 	}
 	midnight := view.Region().Midnight(view.AsOf())
@@ -81,6 +81,9 @@ func (t Task) Cutoff(view market.View, refitDays int) (time.Time, error) {
 func (t Task) CheckHistory(view market.View) error {
 	have := t.stored(view, t.Step)
 	if t.suffices(have) {
+		if checker, ok := t.Model.(InputChecker); ok {
+			return checker.CheckInputs(view, t.Step, t.searchWindow())
+		}
 		return nil
 	}
 	remedy := HowToImport

@@ -71,6 +71,12 @@ type Model interface {
 	Load(format int, state []byte) (Predictor, error)
 }
 
+// InputChecker is a model that cannot be fitted on its target alone.
+type InputChecker interface {
+	// CheckInputs refuses a view whose last stretch of that length lacks them, and says what to import.
+	CheckInputs(view market.View, step, length time.Duration) error
+}
+
 // Windows are lengths of history.
 type Windows struct {
 	Minimum  time.Duration // The least that a fit needs.

@@ -22,6 +22,11 @@ type History struct {
 	region *Region
 	tracks []Track // By name, then coarsest first.
 	runs   map[string]*runs
+
+	// Its [Network], if that was asked for.
+	connected []*History
+	links     []Interconnector
+	flows     []Track
 }
 
 // NewHistory takes ownership of tracks and runs.

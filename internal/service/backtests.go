@@ -173,7 +173,9 @@ func parsePlan(region store.Region, request BacktestRequest) (plan backtest.Plan
 	}
 	for _, name := range request.Hindsight {
 		series := market.SeriesName(name)
-		if region.Span(series).Empty() {
+		if region.Span(series).Empty() && (series == "flows" || name == market.NetworkFlows) {
+			series = market.NetworkFlows
+		} else if region.Span(series).Empty() {
 			return plan, market.Errorf(market.Invalid, "hindsight: %s has no series %s; /v1/coverage lists them", region.ID, market.Quote(name))
 		}
 		if !slices.Contains(plan.Hindsight, series) {

@@ -20,7 +20,7 @@ func Detail(first market.TradingDay, since, now time.Time) ([]market.Batch, mark
 	var records market.Records
 	if since.Before(first.Start()) {
 		since = first.Start()
-		records.Interconnectors = market.Listed([]market.Interconnector{{ID: linkID, From: markets[1].Region.ID, To: markets[0].Region.ID}})
+		records.Interconnectors = market.Listed([]market.Interconnector{Link()})
 		records.Units = market.Listed(registrations(markets))
 	}
 	batches := addIntervals(&records, markets, market.Span{From: since.Truncate(Step), To: now.Truncate(Step)})

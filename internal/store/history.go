@@ -11,37 +11,49 @@ import (
 )
 
 // History loads the series that choose names, at every stored step, where they
-// overlap span, and the runs of vintages that became known within it. The region that it returns is of the same revision as the values.
+// overlap span, and the runs of vintages that became known within it. With [market.NetworkPrices] it loads
+// the network too. The region that it returns is of the same revision as the values.
 func (s *Store) History(ctx context.Context, id string, span market.Span, choose func(Region) []string) (region Region, history *market.History, err error) {
 	err = s.snapshot(ctx, func(tx pgx.Tx) error {
 		if region, err = readRegion(ctx, tx, id); err != nil {
 			return err
 		}
 		names := choose(region)
-		// Whole hours, so that a coarse interval at either end has all its parts.
-		span = market.Span{From: region.Floor(span.From, time.Hour), To: region.Ceil(span.To, time.Hour)}
-		var tracks []market.Track
-		for _, series := range slices.Concat(region.Series, region.borrowed) {
-			if wanted := span.Intersect(series.Span); slices.Contains(names, series.Name) && !wanted.Empty() {
-				track, err := readTrack(ctx, tx, series, wanted)
-				if err != nil {
-					return err
-				}
-				tracks = append(tracks, track)
-			}
+		if history, err = readHistory(ctx, tx, region, span, func(name string) bool { return slices.Contains(names, name) }); err != nil {
+			return err
 		}
-		var runs []market.Run
-		for _, series := range region.vintages {
-			if slices.Contains(names, series.viewName()) {
-				if runs, err = appendRuns(ctx, tx, runs, series, span); err != nil {
-					return err
-				}
-			}
+		if slices.Contains(names, market.NetworkPrices) {
+			network, err := readNetwork(ctx, tx, region.Region, span, names)
+			history = history.InNetwork(network)
+			return err
 		}
-		history = market.NewHistory(region.Region, tracks, runs...)
 		return nil
 	})
 	return region, history, err
+}
+
+func readHistory(ctx context.Context, tx pgx.Tx, region Region, span market.Span, wants func(name string) bool) (_ *market.History, err error) {
+	// Whole hours, so that a coarse interval at either end has all its parts.
+	span = market.Span{From: region.Floor(span.From, time.Hour), To: region.Ceil(span.To, time.Hour)}
+	var tracks []market.Track
+	for _, series := range slices.Concat(region.Series, region.borrowed) {
+		if wanted := span.Intersect(series.Span); wants(series.Name) && !wanted.Empty() {
+			track, err := readTrack(ctx, tx, series, wanted)
+			if err != nil {
+				return nil, err
+			}
+			tracks = append(tracks, track)
+		}
+	}
+	var runs []market.Run
+	for _, series := range region.vintages {
+		if wants(series.viewName()) {
+			if runs, err = appendRuns(ctx, tx, runs, series, span); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return market.NewHistory(region.Region, tracks, runs...), nil
 }
 
 func readTrack(ctx context.Context, tx pgx.Tx, series Series, span market.Span) (market.Track, error) {

@@ -57,6 +57,9 @@ type importer struct {
 	writers map[string]*writer
 	// issued says when the runs of vintages that have changed were known.
 	issued map[VintageKey]market.Span
+	// flowing has the interconnectors of the flows read, and networks those that may change, by the region that reads each.
+	flowing  map[string]bool
+	networks map[string]market.Regions
 
 	waiting       []freshValues
 	waitingValues int
@@ -73,7 +76,7 @@ func (s *Store) Import(ctx context.Context, batches []market.Batch, records mark
 		return Imported{}, err
 	}
 	defer func() { _ = tx.Rollback(ctx) }()
-	im := &importer{tx: tx, now: now, dryRun: dryRun, writers: map[string]*writer{}, issued: map[VintageKey]market.Span{}}
+	im := &importer{tx: tx, now: now, dryRun: dryRun, writers: map[string]*writer{}, issued: map[VintageKey]market.Span{}, flowing: map[string]bool{}}
 	batches = slices.DeleteFunc(slices.Clone(batches), func(batch market.Batch) bool { return len(batch.Starts) == 0 })
 	// Tables are locked before regions, and both in a fixed order, which rules out deadlocks.
 	if err := im.writeRecords(ctx, records); err != nil {
@@ -93,6 +96,9 @@ func (s *Store) Import(ctx context.Context, batches []market.Batch, records mark
 		return Imported{}, err
 	}
 	im.tellReaders()
+	if err := im.tellNetworks(ctx); err != nil {
+		return Imported{}, err
+	}
 	if err := im.finish(ctx); err != nil {
 		return Imported{}, err
 	}
@@ -151,16 +157,17 @@ func (im *importer) lockRegions(ctx context.Context, batches []market.Batch) err
 	if err != nil {
 		return err
 	}
-	shared := map[string]bool{}
-	for _, batch := range batches {
-		ids, shared[batch.Region] = append(ids, batch.Region), shared[batch.Region] || market.Shared(batch.Name)
-	}
 	all, err := readSettings(ctx, im.tx, nil)
 	if err != nil {
 		return err
 	}
+	im.findNetworks(all, batches, ids)
+	shared := map[string]bool{}
+	for _, batch := range batches {
+		ids, shared[batch.Region] = append(ids, batch.Region), shared[batch.Region] || market.Shared(batch.Name)
+	}
 	for _, region := range all {
-		if slices.Contains(im.result.Subjects, region.ID) || slices.ContainsFunc(region.Neighbours, func(id string) bool { return shared[id] }) {
+		if slices.Contains(im.result.Subjects, region.ID) || im.networks[region.ID] != nil || slices.ContainsFunc(region.Neighbours, func(id string) bool { return shared[id] }) {
 			ids = append(ids, region.ID)
 		}
 	}

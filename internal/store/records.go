@@ -34,7 +34,7 @@ func (im *importer) writeRecords(ctx context.Context, r market.Records) error {
 	}{
 		{capsLock, r.PriceCaps != nil, func() error { return im.writePriceCaps(ctx, r.PriceCaps) }},
 		{networkLock, r.Interconnectors != nil, func() error { return interconnectorTable.write(ctx, im, r.Interconnectors) }},
-		{networkLock, r.Flows != nil, func() error { return flowTable.write(ctx, im, r.Flows) }},
+		{networkLock, r.Flows != nil, func() error { return flowTable.write(ctx, im, r.Flows.Checked(im.noteFlow)) }},
 		{constraintsLock, r.ConstraintRuns != nil, func() error { return constraintRunTable.write(ctx, im, r.ConstraintRuns) }},
 		{constraintsLock, r.Constraints != nil, func() error { return constraintTable.write(ctx, im, r.Constraints) }},
 		{bidsLock, r.Units != nil, func() error { return unitTable.write(ctx, im, r.Units) }},

@@ -188,7 +188,11 @@ func (s *Store) PutRegion(ctx context.Context, id string, change market.Settings
 		if _, err := tx.Exec(ctx, `SELECT pg_advisory_xact_lock($1)`, migrationLock+1); err != nil {
 			return err
 		}
-		old, err := lockRegion(ctx, tx, id)
+		readers, err := lockReaders(ctx, tx, id)
+		if err != nil {
+			return err
+		}
+		old, err := readRegion(ctx, tx, id)
 		switch {
 		case market.CodeOf(err) == market.NotFound:
 			err = createRegion(ctx, tx, id, change)
@@ -199,6 +203,9 @@ func (s *Store) PutRegion(ctx context.Context, id string, change market.Settings
 			return err
 		}
 		if region, err = readRegion(ctx, tx, id); err != nil {
+			return err
+		}
+		if err := tellOfSettings(ctx, tx, readers, old.Region == nil || !region.FitsLike(old.Region)); err != nil {
 			return err
 		}
 		return announce(ctx, tx)
