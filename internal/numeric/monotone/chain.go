@@ -170,8 +170,8 @@ func pilot(ctx context.Context, s *sample, options Options) (best *chain, err er
 		if _, err := c.run(ctx, 1, max(options.Draws/5, MinDraws/2)); err != nil {
 			return nil, err
 		}
-		if likelihood := c.logLikelihood(); best == nil || likelihood > highest {
-			best, highest = c, likelihood
+		if evidence := c.logEvidence(); best == nil || evidence > highest {
+			best, highest = c, evidence
 		}
 	}
 	return best, nil
@@ -189,8 +189,16 @@ func (s start) mixture(sorted []float64) [components]Component {
 	}
 }
 
-func (c *chain) logLikelihood() (sum float64) {
+// logEvidence ranks the modes that chains are in. It is the log likelihood less a rough Laplace
+// penalty for each term, and for each component that the data has narrowed from its prior.
+func (c *chain) logEvidence() (sum float64) {
 	densities := newDensities(c.mixture)
+	sum -= float64(len(c.slopes)) * math.Log(float64(len(c.y))) / 2
+	for l, component := range c.mixture {
+		if count := c.sums[l][constant]; count > 0 {
+			sum += min(math.Log(math.Pow(component.Deviation, 3)/count/math.Sqrt(meanVariance)/(maxDeviation*maxDeviation)*2*math.Pi), 0)
+		}
+	}
 	for _, residual := range c.residuals() {
 		logs := densities.logs(residual)
 		sum += floats.LogSumExp(logs[:])

@@ -41,10 +41,31 @@ func (d *densities) logs(residual float64) [components]float64 {
 // moments are the sums over a component's rows of the residual's distance from its mean to the powers 0, 1 and 2.
 type moments struct{ count, sum, squares float64 }
 
+const (
+	// hopeless is the log odds against a component at which its chance is nil.
+	hopeless  = 25
+	oddsSteps = 32
+)
+
+var oddsTable = func() (table [2*hopeless*oddsSteps + 1]float64) {
+	for i := range table {
+		table[i] = math.Exp(float64(i)/oddsSteps - hopeless)
+	}
+	return table
+}()
+
+// odds is the exponential up to hopeless, good to seven digits. math.Exp would take half of a sweep's time.
+func odds(log float64) float64 {
+	if log < -hopeless {
+		return 0
+	}
+	i := int((log + hopeless) * oddsSteps)
+	rest := log + hopeless - float64(i)/oddsSteps
+	return oddsTable[i] * (1 + rest*(1+rest*(0.5+rest*(1.0/6))))
+}
+
 // drawMembers draws each row's component.
 func (c *chain) drawMembers() (all [components]moments) {
-	// Beyond this the baseline has no chance, and odds against it could overflow.
-	const hopeless = 40
 	d := newDensities(c.mixture)
 	for t, old := range c.members {
 		row := c.row(t)
@@ -53,7 +74,7 @@ func (c *chain) drawMembers() (all [components]moments) {
 		if baseline < low-hopeless || baseline < high-hopeless {
 			baseline = max(low, high) - hopeless
 		}
-		low, high = math.Exp(low-baseline), math.Exp(high-baseline)
+		low, high = odds(low-baseline), odds(high-baseline)
 		member := uint8(Baseline)
 		if chance := c.random.Float64() * (1 + low + high); chance < low {
 			member = Low

@@ -9,6 +9,7 @@
 package monotone
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -26,17 +27,18 @@ const (
 	MinDraws = 20
 
 	chainCount = 2
-	// maxRounds lets a chain that mixes slowly run 127 times as long as one that mixes well.
-	maxRounds = 7
-	minRows   = 10
-	maxY      = 100
+	// partedRHat is beyond what slow mixing within one mode gives.
+	partedRHat = 1.5
+	minRows    = 10
+	maxY       = 100
 )
 
 // Options control the sampler.
 type Options struct {
-	// Draws is how many each chain keeps. If they have not converged, it draws as many again, twice as far apart.
-	Draws int
-	Seed  uint64
+	Draws int // How many each chain keeps.
+	// Rounds is the most times that they are drawn. While they have not converged, they are drawn anew, twice as far apart.
+	Rounds int
+	Seed   uint64
 }
 
 // The components of the errors. Low and High have at least twice the deviation of Baseline, and their means lie below and above its mean.
@@ -98,22 +100,28 @@ func Fit(ctx context.Context, x [][]float64, y []float64, options Options) (Resu
 	if err != nil {
 		return Result{}, err
 	}
-	var chains [chainCount]*chain
-	for c := range chains {
-		chains[c] = leader.fork(options.Seed, uint64(len(starts)+c))
-		if _, err := chains[c].run(ctx, 1, options.Draws/4); err != nil {
-			return Result{}, err
+	var (
+		chains  [chainCount]*chain
+		result  = Result{Chains: make([][]Draw, chainCount), RHat: math.Inf(1)}
+		watched = watchedIn(x)
+	)
+	for round := 0; round < options.Rounds && !result.Converged; round++ {
+		// Chains that have parted into different modes would seldom meet again, so both go on from the better one.
+		parted, burnIn := !(result.RHat <= partedRHat), 0
+		if parted && round > 0 {
+			leader = slices.MaxFunc(chains[:], func(a, b *chain) int { return cmp.Compare(a.logEvidence(), b.logEvidence()) })
 		}
-	}
-	result := Result{Chains: make([][]Draw, chainCount), Sweeps: options.Draws / 4}
-	watched := watchedIn(x)
-	for round := 0; round < maxRounds && !result.Converged; round++ {
 		for c := range chains {
-			if result.Chains[c], err = chains[c].run(ctx, options.Draws, 1<<round); err != nil {
+			if parted {
+				chains[c], burnIn = leader.fork(options.Seed, uint64(len(starts)+round*chainCount+c)), options.Draws/4
+			}
+			draws, err := chains[c].run(ctx, burnIn+options.Draws, 1<<round)
+			if err != nil {
 				return Result{}, err
 			}
+			result.Chains[c] = draws[burnIn:]
 		}
-		result.Sweeps += options.Draws << round
+		result.Sweeps += (burnIn + options.Draws) << round
 		result.judge(watched)
 	}
 	return result, nil
@@ -124,8 +132,8 @@ func check(x [][]float64, y []float64, options Options) error {
 		return err
 	}
 	switch {
-	case len(y) < minRows || options.Draws < MinDraws:
-		return errors.New("monotone: there are too few rows or draws")
+	case len(y) < minRows || options.Draws < MinDraws || options.Rounds < 1:
+		return errors.New("monotone: there are too few rows, draws or rounds")
 	case slices.Min(y) < -maxY || slices.Max(y) > maxY:
 		return errors.New("monotone: y is too large for the priors")
 	case slices.ContainsFunc(x, func(column []float64) bool { return slices.Min(column) < 0 || slices.Max(column) > 1 }):

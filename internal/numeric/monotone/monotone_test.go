@@ -37,7 +37,7 @@ func planted(rows int) (x [][]float64, y []float64) {
 
 func TestPlantedCurvesAndMixtureAreRecovered(t *testing.T) {
 	x, y := planted(4000)
-	result := testkit.Must(monotone.Fit(t.Context(), x, y, monotone.Options{Draws: 200, Seed: 1}))(t)
+	result := testkit.Must(monotone.Fit(t.Context(), x, y, monotone.Options{Draws: 200, Rounds: 4, Seed: 1}))(t)
 	if !result.Converged {
 		t.Errorf("R-hat is %v and the effective size %v", result.RHat, result.EffectiveSize)
 	}
@@ -80,7 +80,7 @@ func TestPlantedCurvesAndMixtureAreRecovered(t *testing.T) {
 func TestWithoutEvidenceTheCurvesFollowTheirPrior(t *testing.T) {
 	const rows = 40
 	_, y := planted(rows)
-	result := testkit.Must(monotone.Fit(t.Context(), [][]float64{make([]float64, rows)}, y, monotone.Options{Draws: 4000, Seed: 1}))(t)
+	result := testkit.Must(monotone.Fit(t.Context(), [][]float64{make([]float64, rows)}, y, monotone.Options{Draws: 4000, Rounds: 1, Seed: 1}))(t)
 	if got := result.Summarise(func(d monotone.Draw) float64 { return float64(d.Knots) }).Mean; !testkit.Near(got, 5.4, 0.25) {
 		t.Errorf("%v terms are in use", got)
 	}
@@ -107,7 +107,7 @@ func TestACurveGoesOnInAStraightLine(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	x, y := planted(20)
-	options := monotone.Options{Draws: monotone.MinDraws}
+	options := monotone.Options{Draws: monotone.MinDraws, Rounds: 1}
 	for name, bad := range map[string]struct{ x, y []float64 }{
 		"few rows": {x[0][:5], y[:5]}, "lengths": {x[0][:15], y}, "x above 1": {y, y},
 		"NaN": {x[0], append(y[:19:19], math.NaN())}, "a huge y": {x[0], append(y[:19:19], 1e6)},
