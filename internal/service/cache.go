@@ -178,6 +178,12 @@ func (c *cache) history(ctx context.Context, region store.Region, series []strin
 		firstDay: region.DayNumber(span.From), lastDay: region.DayNumber(span.To),
 	}
 	return cached(c.histories, key, func() (*market.History, error) {
+		// A whole network is large, and a live feed makes a new revision every few minutes.
+		for _, old := range c.histories.Keys() {
+			if old.region == key.region && old.revision < key.revision {
+				c.histories.Remove(old)
+			}
+		}
 		days := market.Span{From: region.DayStart(key.firstDay), To: region.DayStart(key.lastDay + 1)}
 		_, history, err := c.store.History(ctx, region.ID, days, func(store.Region) []string { return series })
 		return history, err

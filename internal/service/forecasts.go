@@ -48,6 +48,7 @@ type answerer struct {
 	scene
 	fit      store.Fit
 	warnings []market.Warning
+	awaited  *Job // The wanted fit's, if another model answers in its place.
 }
 
 // Forecast answers from the fit that the schedule gives. If that is not ready
@@ -197,6 +198,7 @@ func (s *Service) makeDo(ctx context.Context, c scene, chosen choice, job store.
 		return a, err
 	}
 	a, err := s.fallback(ctx, c.subject())
+	a.awaited = &job
 	a.warnings = append(a.warnings, market.Warnf("fallback", "this forecast is from the %s model, because the fit of %s, %s",
 		baseline.History.Name, c.Spec.Name, describeJob(job)))
 	return a, err
