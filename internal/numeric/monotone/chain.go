@@ -196,7 +196,9 @@ func (c *chain) logEvidence() (sum float64) {
 	sum -= float64(len(c.slopes)) * math.Log(float64(len(c.y))) / 2
 	for l, component := range c.mixture {
 		if count := c.sums[l][constant]; count > 0 {
-			sum += min(math.Log(math.Pow(component.Deviation, 3)/count/math.Sqrt(meanVariance)/(maxDeviation*maxDeviation)*2*math.Pi), 0)
+			// The widths of the posteriors of its mean and variance, as shares of their priors'.
+			width := component.Deviation * math.Sqrt(2*math.Pi/count)
+			sum += min(math.Log(width/math.Sqrt(meanVariance)*width*component.Deviation/(maxDeviation*maxDeviation)), 0)
 		}
 	}
 	for _, residual := range c.residuals() {
