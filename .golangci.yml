@@ -47,6 +47,16 @@ linters:
             - github.com/meritcast/meritcast/internal/forecast
             - github.com/meritcast/meritcast/internal/market
             - github.com/meritcast/meritcast/internal/numeric
+        analysis:
+          files: ["**/internal/analysis/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - gonum.org/v1/gonum
+            - github.com/meritcast/meritcast/internal/analysis
+            - github.com/meritcast/meritcast/internal/forecast
+            - github.com/meritcast/meritcast/internal/market
+            - github.com/meritcast/meritcast/internal/numeric
         schedule:
           files: ["**/internal/schedule/**", "!$test"]
           list-mode: strict

@@ -20,6 +20,7 @@ tags:
   - name: Forecasts
   - name: Schedules
   - name: Risk
+  - name: Studies
   - name: Data
   - name: Dispatch
   - name: Jobs
@@ -380,6 +381,98 @@ paths:
           content:
             text/csv:
               schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/analysis/supply-curves:
+    get:
+      operationId: getSupplyCurves
+      tags: [Studies]
+      summary: Show how prices rise with each region's supply and flows
+      description: |
+        The monotonic regressions of the fit that a forecast with `model=fundamental` would use, for `region` and every region
+        connected to it. If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - $ref: "#/components/parameters/stepParam"
+        - {name: model, in: query, description: "`fundamental`, the default, or `copula-fundamental`.", schema: {type: string}}
+        - $ref: "#/components/parameters/asOfParam"
+        - $ref: "#/components/parameters/fitParam"
+        - $ref: "#/components/parameters/fitWaitParam"
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The curves. The CSV has a row for each point, and its `curve` is `ensemble`, `supply` or `flow_cost`.
+          headers:
+            Meritcast-Model: {$ref: "#/components/headers/model"}
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/SupplyCurves"}
+            text/csv:
+              schema: {type: string}
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/analysis/supply-shock:
+    post:
+      operationId: studySupplyShock
+      tags: [Studies]
+      summary: Find every region's price when supply is lost in one
+      description: |
+        Shifts the region's supply curves by `mw`, in the latest interval at `as_of` whose demand and flows are stored. The flows stay as they were.
+        If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+      parameters:
+        - $ref: "#/components/parameters/formatParam"
+        - {name: wait, in: query, description: In place of the body's `wait`., schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/SupplyShockRequest"}
+            example: {region: SIMNORTH, mw: 560, wait: 60s}
+      responses:
+        "200":
+          description: The prices without and with the loss. The CSV has a row for each region.
+          headers:
+            Meritcast-Model: {$ref: "#/components/headers/model"}
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/SupplyShock"}
+            text/csv:
+              schema: {type: string}
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/analysis/price-impulse:
+    post:
+      operationId: studyPriceImpulse
+      tags: [Studies]
+      summary: Follow a price shock over regions and hours
+      description: |
+        Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
+        If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+      parameters:
+        - $ref: "#/components/parameters/formatParam"
+        - {name: wait, in: query, description: In place of the body's `wait`., schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/PriceImpulseRequest"}
+            example: {region: SIMNORTH, amount: 200, duration: 2h, horizon: 24h, model: copula, wait: 60s}
+      responses:
+        "200":
+          description: The forecasts. The CSV has a row for each region and interval.
+          headers:
+            Meritcast-Model: {$ref: "#/components/headers/model"}
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/PriceImpulse"}
+            text/csv:
+              schema: {type: string}
+        "202": {$ref: "#/components/responses/Accepted"}
         default: {$ref: "#/components/responses/Failure"}
 
   /v1/schedules:
@@ -1502,6 +1595,159 @@ components:
       description: A model's parameters, as `/v1/models` lists them.
       x-go-type: json.RawMessage
 
+    JointStudy:
+      type: object
+      required: [region, unit, simulated, as_of, step, model, warnings]
+      properties:
+        region: {type: string}
+        unit: {type: string}
+        simulated: {type: boolean}
+        as_of: {type: string, format: date-time}
+        step: {type: string}
+        model: {$ref: "#/components/schemas/ModelUsed"}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    SupplyCurves:
+      allOf:
+        - $ref: "#/components/schemas/JointStudy"
+        - type: object
+          required: [trained_from, credibility, price_scale, supplies]
+          properties:
+            trained_from: {type: string, format: date-time}
+            credibility: {type: number, format: double, description: "The probability that each band holds."}
+            price_scale: {type: number, format: double, description: "The regressions are of asinh(price / price_scale)."}
+            supplies: {type: array, items: {$ref: "#/components/schemas/RegionSupply"}, description: "One for each region in the fit, from `region` outwards."}
+    RegionSupply:
+      type: object
+      required: [region, curve, regressions]
+      properties:
+        region: {type: string}
+        curve: {type: array, items: {$ref: "#/components/schemas/SupplyPoint"}, description: "The mean of the regressions' curves."}
+        regressions: {type: array, items: {$ref: "#/components/schemas/SupplyRegression"}, description: "One for each region's price."}
+    SupplyRegression:
+      type: object
+      required: [price_region, curve, flow_costs, mixture, converged, r_hat, effective_size]
+      properties:
+        price_region: {type: string}
+        curve: {type: array, items: {$ref: "#/components/schemas/SupplyPoint"}, description: "The price by supply, in the baseline component and with no flow to `price_region`."}
+        flow_costs: {type: array, items: {$ref: "#/components/schemas/FlowCost"}}
+        mixture: {type: array, items: {$ref: "#/components/schemas/MixtureComponent"}}
+        converged: {type: boolean}
+        r_hat: {type: number, format: double}
+        effective_size: {type: number, format: double}
+    FlowCost:
+      type: object
+      required: [interconnector, curve]
+      properties:
+        interconnector: {type: string}
+        curve: {type: array, items: {$ref: "#/components/schemas/SupplyPoint"}, description: "What a flow from the supplying region adds to the other's price, when that is at its median."}
+    SupplyPoint:
+      type: object
+      required: [mw, price, lower, upper]
+      properties:
+        mw: {type: number, format: double}
+        price: {type: number, format: double}
+        lower: {type: number, format: double}
+        upper: {type: number, format: double}
+    MixtureComponent:
+      type: object
+      description: One normal of the errors, on the scale of the regression. Its mean includes the intercept.
+      required: [name, weight, mean, deviation]
+      properties:
+        name: {type: string, description: "`baseline`, `low` or `high`."}
+        weight: {$ref: "#/components/schemas/CredibleBand"}
+        mean: {$ref: "#/components/schemas/CredibleBand"}
+        deviation: {$ref: "#/components/schemas/CredibleBand"}
+    CredibleBand:
+      type: object
+      required: [mean, lower, upper]
+      properties:
+        mean: {type: number, format: double, x-order: 1}
+        lower: {type: number, format: double, x-order: 2}
+        upper: {type: number, format: double, x-order: 3}
+    SupplyShockRequest:
+      type: object
+      required: [region, mw]
+      additionalProperties: false
+      properties:
+        region: {type: string}
+        mw: {type: number, format: double, description: "The MW lost, or below zero the MW gained. Within ±1000000, and not 0."}
+        as_of: {type: string, description: The default is the end of the latest stored price.}
+        step: {type: string, description: As for a forecast.}
+        model: {type: string, description: "`fundamental`, the default, or `copula-fundamental`."}
+        fit: {type: string, description: The id of a fit to use in place of the schedule's.}
+        quantiles: {type: array, items: {type: number, format: double}, description: As for a forecast.}
+        threshold: {type: number, format: double, x-go-type-skip-optional-pointer: false, description: "For `p_above` in every region. The default is the spike threshold of `region`."}
+        wait: {type: string, description: "How long to wait for a fit: `10s` by default, at most `10m`."}
+    SupplyShock:
+      allOf:
+        - $ref: "#/components/schemas/JointStudy"
+        - type: object
+          required: [start, end, supply_mw, threshold, regions]
+          properties:
+            start: {type: string, format: date-time}
+            end: {type: string, format: date-time}
+            supply_mw: {type: number, format: double, description: "The region's supply in that interval."}
+            threshold: {type: number, format: double}
+            regions: {type: array, items: {$ref: "#/components/schemas/ShockedRegion"}}
+    ShockedRegion:
+      type: object
+      required: [region, actual, change, before, after]
+      properties:
+        region: {type: string}
+        actual: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: The stored price.}
+        change: {type: number, format: double, description: "The mean after, less the mean before."}
+        before: {$ref: "#/components/schemas/EventPrice"}
+        after: {$ref: "#/components/schemas/EventPrice"}
+    EventPrice:
+      type: object
+      required: [mean, median, quantiles, p_above]
+      properties:
+        mean: {type: number, format: double}
+        median: {type: number, format: double}
+        quantiles: {type: object, description: By level., additionalProperties: {type: number, format: double}}
+        p_above: {type: number, format: double}
+    PriceImpulseRequest:
+      type: object
+      required: [region, amount]
+      additionalProperties: false
+      properties:
+        region: {type: string}
+        amount: {type: number, format: double, description: "What is added to the price. It can be below zero, but not 0."}
+        duration: {type: string, description: "How long the impulse has lasted, from `5m` to `24h`. The default is `2h`."}
+        horizon: {type: string, description: From `5m` to `7d`. The default is `24h`.}
+        as_of: {type: string, description: The default is the end of the latest stored price.}
+        step: {type: string, description: As for a forecast.}
+        model: {type: string, description: "`copula-fundamental` or `copula`. The default is the first, or the second where flows are missing."}
+        fit: {type: string, description: The id of a fit to use in place of the schedule's.}
+        quantiles: {type: array, items: {type: number, format: double}, description: As for a forecast.}
+        threshold: {type: number, format: double, x-go-type-skip-optional-pointer: false, description: "For `p_above` in every region. The default is the spike threshold of `region`."}
+        wait: {type: string, description: "How long to wait for a fit: `10s` by default, at most `10m`."}
+    PriceImpulse:
+      allOf:
+        - $ref: "#/components/schemas/JointStudy"
+        - type: object
+          required: [impulse_start, impulse_end, threshold, regions]
+          properties:
+            impulse_start: {type: string, format: date-time}
+            impulse_end: {type: string, format: date-time}
+            threshold: {type: number, format: double}
+            regions: {type: array, items: {$ref: "#/components/schemas/ImpulseResponse"}}
+    ImpulseResponse:
+      type: object
+      required: [region, unit, intervals]
+      properties:
+        region: {type: string}
+        unit: {type: string}
+        intervals: {type: array, items: {$ref: "#/components/schemas/ImpulseInterval"}}
+    ImpulseInterval:
+      type: object
+      required: [start, end, change, before, after]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        change: {type: number, format: double, description: "The mean after, less the mean before."}
+        before: {$ref: "#/components/schemas/EventPrice"}
+        after: {$ref: "#/components/schemas/EventPrice"}
     FitRequest:
       type: object
       required: [region]
@@ -1600,7 +1846,7 @@ components:
         refit: {type: string, description: Whole days. The default is each model's live schedule.}
         quantiles: {type: array, items: {type: number, format: double}}
         threshold: {type: number, format: double, x-go-type-skip-optional-pointer: false}
-        hindsight: {type: array, items: {type: string}, description: Series whose real future values the models may see.}
+        hindsight: {type: array, items: {type: string}, description: "Series whose real future values the models may see, and `flows` for those of the interconnectors."}
     BacktestResult:
       type: object
       required: [region, target, unit, simulated, from, to, horizon, step, every, quantiles, threshold, hindsight, origins, models, diebold_mariano, warnings]

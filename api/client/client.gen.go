@@ -228,7 +228,7 @@ type BacktestRequest struct {
 	// From The first origin; a date means its midnight.
 	From string `json:"from"`
 
-	// Hindsight Series whose real future values the models may see.
+	// Hindsight Series whose real future values the models may see, and `flows` for those of the interconnectors.
 	Hindsight []string `json:"hindsight,omitempty"`
 
 	// Horizon The default is `24h`.
@@ -538,6 +538,13 @@ type Coverage struct {
 	Vintages []VintageCoverage `json:"vintages"`
 }
 
+// CredibleBand defines model for CredibleBand.
+type CredibleBand struct {
+	Mean  float64 `json:"mean"`
+	Lower float64 `json:"lower"`
+	Upper float64 `json:"upper"`
+}
+
 // DemandCharge Paid on each MW by which an import within its hours raises the peak.
 type DemandCharge struct {
 	// Days The days on which it opens, from `mon` to `sun`. The default is all.
@@ -582,6 +589,16 @@ type Equation struct {
 
 	// Terms The names of this equation's coefficients if they are not those of the whole fit.
 	Terms []string `json:"terms,omitempty"`
+}
+
+// EventPrice defines model for EventPrice.
+type EventPrice struct {
+	Mean   float64 `json:"mean"`
+	Median float64 `json:"median"`
+	PAbove float64 `json:"p_above"`
+
+	// Quantiles By level.
+	Quantiles map[string]float64 `json:"quantiles"`
 }
 
 // Exceedance How often real demand was above the curve's levels. Present if demand is stored for any of its intervals.
@@ -775,6 +792,13 @@ type Flow struct {
 	Simulated bool      `json:"simulated"`
 	Start     time.Time `json:"start"`
 	ToRegion  string    `json:"to_region"`
+}
+
+// FlowCost defines model for FlowCost.
+type FlowCost struct {
+	// Curve What a flow from the supplying region adds to the other's price, when that is at its median.
+	Curve          []SupplyPoint `json:"curve"`
+	Interconnector string        `json:"interconnector"`
 }
 
 // FlowList defines model for FlowList.
@@ -1065,6 +1089,24 @@ type ImportedTable struct {
 	Updated   int    `json:"updated"`
 }
 
+// ImpulseInterval defines model for ImpulseInterval.
+type ImpulseInterval struct {
+	After  EventPrice `json:"after"`
+	Before EventPrice `json:"before"`
+
+	// Change The mean after, less the mean before.
+	Change float64   `json:"change"`
+	End    time.Time `json:"end"`
+	Start  time.Time `json:"start"`
+}
+
+// ImpulseResponse defines model for ImpulseResponse.
+type ImpulseResponse struct {
+	Intervals []ImpulseInterval `json:"intervals"`
+	Region    string            `json:"region"`
+	Unit      string            `json:"unit"`
+}
+
 // Job defines model for Job.
 type Job struct {
 	CreatedAt  time.Time  `json:"created_at"`
@@ -1094,6 +1136,17 @@ type JobResult struct {
 	union json.RawMessage
 }
 
+// JointStudy defines model for JointStudy.
+type JointStudy struct {
+	AsOf      time.Time `json:"as_of"`
+	Model     ModelUsed `json:"model"`
+	Region    string    `json:"region"`
+	Simulated bool      `json:"simulated"`
+	Step      string    `json:"step"`
+	Unit      string    `json:"unit"`
+	Warnings  []Warning `json:"warnings"`
+}
+
 // ListedSite defines model for ListedSite.
 type ListedSite struct {
 	Name string `json:"name"`
@@ -1114,6 +1167,16 @@ type Member struct {
 
 	// Weights Those of all members sum to one.
 	Weights []float64 `json:"weights"`
+}
+
+// MixtureComponent One normal of the errors, on the scale of the regression. Its mean includes the intercept.
+type MixtureComponent struct {
+	Deviation CredibleBand `json:"deviation"`
+	Mean      CredibleBand `json:"mean"`
+
+	// Name `baseline`, `low` or `high`.
+	Name   string       `json:"name"`
+	Weight CredibleBand `json:"weight"`
 }
 
 // Model A model that serves both targets is described for the price, and in `by_target` for each.
@@ -1294,6 +1357,55 @@ type PositionRisk struct {
 	Type           string   `json:"type"`
 }
 
+// PriceImpulse defines model for PriceImpulse.
+type PriceImpulse struct {
+	AsOf         time.Time         `json:"as_of"`
+	ImpulseEnd   time.Time         `json:"impulse_end"`
+	ImpulseStart time.Time         `json:"impulse_start"`
+	Model        ModelUsed         `json:"model"`
+	Region       string            `json:"region"`
+	Regions      []ImpulseResponse `json:"regions"`
+	Simulated    bool              `json:"simulated"`
+	Step         string            `json:"step"`
+	Threshold    float64           `json:"threshold"`
+	Unit         string            `json:"unit"`
+	Warnings     []Warning         `json:"warnings"`
+}
+
+// PriceImpulseRequest defines model for PriceImpulseRequest.
+type PriceImpulseRequest struct {
+	// Amount What is added to the price. It can be below zero, but not 0.
+	Amount float64 `json:"amount"`
+
+	// AsOf The default is the end of the latest stored price.
+	AsOf string `json:"as_of,omitempty"`
+
+	// Duration How long the impulse has lasted, from `5m` to `24h`. The default is `2h`.
+	Duration string `json:"duration,omitempty"`
+
+	// Fit The id of a fit to use in place of the schedule's.
+	Fit string `json:"fit,omitempty"`
+
+	// Horizon From `5m` to `7d`. The default is `24h`.
+	Horizon string `json:"horizon,omitempty"`
+
+	// Model `copula-fundamental` or `copula`. The default is the first, or the second where flows are missing.
+	Model string `json:"model,omitempty"`
+
+	// Quantiles As for a forecast.
+	Quantiles []float64 `json:"quantiles,omitempty"`
+	Region    string    `json:"region"`
+
+	// Step As for a forecast.
+	Step string `json:"step,omitempty"`
+
+	// Threshold For `p_above` in every region. The default is the spike threshold of `region`.
+	Threshold *float64 `json:"threshold,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait string `json:"wait,omitempty"`
+}
+
 // PriceLimit The limits from a date until the next entry's. The earliest entry also holds before its date.
 type PriceLimit struct {
 	Cap   *float64 `json:"cap,omitempty"`
@@ -1424,6 +1536,16 @@ type RegionSettings struct {
 
 	// Weather Where the weather that drives demand is measured. It takes both fields.
 	Weather *Coordinates `json:"weather,omitempty"`
+}
+
+// RegionSupply defines model for RegionSupply.
+type RegionSupply struct {
+	// Curve The mean of the regressions' curves.
+	Curve  []SupplyPoint `json:"curve"`
+	Region string        `json:"region"`
+
+	// Regressions One for each region's price.
+	Regressions []SupplyRegression `json:"regressions"`
 }
 
 // Reservoir defines model for Reservoir.
@@ -1910,6 +2032,18 @@ type SeriesCoverage struct {
 	To     time.Time `json:"to"`
 }
 
+// ShockedRegion defines model for ShockedRegion.
+type ShockedRegion struct {
+	// Actual The stored price.
+	Actual *float64   `json:"actual"`
+	After  EventPrice `json:"after"`
+	Before EventPrice `json:"before"`
+
+	// Change The mean after, less the mean before.
+	Change float64 `json:"change"`
+	Region string  `json:"region"`
+}
+
 // Site A connection to the grid, with its demands and assets. It needs an asset or `electric_demand_mw`. Money is in the
 // currency of the prices. An unknown field is a 400 at any depth. docs/sites.md has the rules and defaults in full.
 type Site struct {
@@ -2025,6 +2159,94 @@ type StoredSite struct {
 	// currency of the prices. An unknown field is a 400 at any depth. docs/sites.md has the rules and defaults in full.
 	Site      Site      `json:"site"`
 	UpdatedAt time.Time `json:"updated_at"`
+}
+
+// SupplyCurves defines model for SupplyCurves.
+type SupplyCurves struct {
+	AsOf time.Time `json:"as_of"`
+
+	// Credibility The probability that each band holds.
+	Credibility float64   `json:"credibility"`
+	Model       ModelUsed `json:"model"`
+
+	// PriceScale The regressions are of asinh(price / price_scale).
+	PriceScale float64 `json:"price_scale"`
+	Region     string  `json:"region"`
+	Simulated  bool    `json:"simulated"`
+	Step       string  `json:"step"`
+
+	// Supplies One for each region in the fit, from `region` outwards.
+	Supplies    []RegionSupply `json:"supplies"`
+	TrainedFrom time.Time      `json:"trained_from"`
+	Unit        string         `json:"unit"`
+	Warnings    []Warning      `json:"warnings"`
+}
+
+// SupplyPoint defines model for SupplyPoint.
+type SupplyPoint struct {
+	Lower float64 `json:"lower"`
+	MW    float64 `json:"mw"`
+	Price float64 `json:"price"`
+	Upper float64 `json:"upper"`
+}
+
+// SupplyRegression defines model for SupplyRegression.
+type SupplyRegression struct {
+	Converged bool `json:"converged"`
+
+	// Curve The price by supply, in the baseline component and with no flow to `price_region`.
+	Curve         []SupplyPoint      `json:"curve"`
+	EffectiveSize float64            `json:"effective_size"`
+	FlowCosts     []FlowCost         `json:"flow_costs"`
+	Mixture       []MixtureComponent `json:"mixture"`
+	PriceRegion   string             `json:"price_region"`
+	RHat          float64            `json:"r_hat"`
+}
+
+// SupplyShock defines model for SupplyShock.
+type SupplyShock struct {
+	AsOf      time.Time       `json:"as_of"`
+	End       time.Time       `json:"end"`
+	Model     ModelUsed       `json:"model"`
+	Region    string          `json:"region"`
+	Regions   []ShockedRegion `json:"regions"`
+	Simulated bool            `json:"simulated"`
+	Start     time.Time       `json:"start"`
+	Step      string          `json:"step"`
+
+	// SupplyMW The region's supply in that interval.
+	SupplyMW  float64   `json:"supply_mw"`
+	Threshold float64   `json:"threshold"`
+	Unit      string    `json:"unit"`
+	Warnings  []Warning `json:"warnings"`
+}
+
+// SupplyShockRequest defines model for SupplyShockRequest.
+type SupplyShockRequest struct {
+	// AsOf The default is the end of the latest stored price.
+	AsOf string `json:"as_of,omitempty"`
+
+	// Fit The id of a fit to use in place of the schedule's.
+	Fit string `json:"fit,omitempty"`
+
+	// Model `fundamental`, the default, or `copula-fundamental`.
+	Model string `json:"model,omitempty"`
+
+	// MW The MW lost, or below zero the MW gained. Within ±1000000, and not 0.
+	MW float64 `json:"mw"`
+
+	// Quantiles As for a forecast.
+	Quantiles []float64 `json:"quantiles,omitempty"`
+	Region    string    `json:"region"`
+
+	// Step As for a forecast.
+	Step string `json:"step,omitempty"`
+
+	// Threshold For `p_above` in every region. The default is the spike threshold of `region`.
+	Threshold *float64 `json:"threshold,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait string `json:"wait,omitempty"`
 }
 
 // Switching The rules for switching a generator, boiler or pump, and its present state.
@@ -2360,6 +2582,49 @@ type GetIssuedForecastsParams struct {
 
 	// Format Only `csv`.
 	Format string `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// StudyPriceImpulseParams defines parameters for StudyPriceImpulse.
+type StudyPriceImpulseParams struct {
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+
+	// Wait In place of the body's `wait`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+}
+
+// GetSupplyCurvesParams defines parameters for GetSupplyCurves.
+type GetSupplyCurvesParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Step `5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser.
+	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
+
+	// Model `fundamental`, the default, or `copula-fundamental`.
+	Model string `form:"model,omitempty" json:"model,omitempty"`
+
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
+	// The first interval is the one that starts at or contains it.
+	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
+
+	// Fit The id of a fit to use in place of the schedule's.
+	Fit FitParam `form:"fit,omitempty" json:"fit,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait FitWaitParam `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// StudySupplyShockParams defines parameters for StudySupplyShock.
+type StudySupplyShockParams struct {
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+
+	// Wait In place of the body's `wait`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
 }
 
 // GetBacktestForecastsParams defines parameters for GetBacktestForecasts.
@@ -2858,6 +3123,12 @@ type GetVintagesParams struct {
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
+
+// StudyPriceImpulseJSONRequestBody defines body for StudyPriceImpulse for application/json ContentType.
+type StudyPriceImpulseJSONRequestBody = PriceImpulseRequest
+
+// StudySupplyShockJSONRequestBody defines body for StudySupplyShock for application/json ContentType.
+type StudySupplyShockJSONRequestBody = SupplyShockRequest
 
 // StartBacktestJSONRequestBody defines body for StartBacktest for application/json ContentType.
 type StartBacktestJSONRequestBody = BacktestRequest
@@ -3553,6 +3824,54 @@ type ClientInterface interface {
 	// Corresponds with GET /v1/accuracy/forecasts (the `GetIssuedForecasts` operationId).
 	GetIssuedForecasts(ctx context.Context, params *GetIssuedForecastsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// StudyPriceImpulseWithBody Follow a price shock over regions and hours
+	//
+	// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
+	// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
+	StudyPriceImpulseWithBody(ctx context.Context, params *StudyPriceImpulseParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// StudyPriceImpulse Follow a price shock over regions and hours
+	//
+	// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
+	// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
+	StudyPriceImpulse(ctx context.Context, params *StudyPriceImpulseParams, body StudyPriceImpulseJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetSupplyCurves Show how prices rise with each region's supply and flows
+	//
+	// The monotonic regressions of the fit that a forecast with `model=fundamental` would use, for `region` and every region
+	// connected to it. If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Corresponds with GET /v1/analysis/supply-curves (the `GetSupplyCurves` operationId).
+	GetSupplyCurves(ctx context.Context, params *GetSupplyCurvesParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// StudySupplyShockWithBody Find every region's price when supply is lost in one
+	//
+	// Shifts the region's supply curves by `mw`, in the latest interval at `as_of` whose demand and flows are stored. The flows stay as they were.
+	// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
+	StudySupplyShockWithBody(ctx context.Context, params *StudySupplyShockParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// StudySupplyShock Find every region's price when supply is lost in one
+	//
+	// Shifts the region's supply curves by `mw`, in the latest interval at `as_of` whose demand and flows are stored. The flows stay as they were.
+	// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
+	StudySupplyShock(ctx context.Context, params *StudySupplyShockParams, body StudySupplyShockJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// StartBacktestWithBody Replay and score past forecasts
 	//
 	// The job's result is a `BacktestResult`. A backtest never falls back to another model.
@@ -4042,6 +4361,104 @@ func (c *Client) GetAccuracy(ctx context.Context, params *GetAccuracyParams, req
 // Corresponds with GET /v1/accuracy/forecasts (the `GetIssuedForecasts` operationId).
 func (c *Client) GetIssuedForecasts(ctx context.Context, params *GetIssuedForecastsParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewGetIssuedForecastsRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// StudyPriceImpulseWithBody Follow a price shock over regions and hours
+//
+// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
+// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
+func (c *Client) StudyPriceImpulseWithBody(ctx context.Context, params *StudyPriceImpulseParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewStudyPriceImpulseRequestWithBody(c.Server, params, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// StudyPriceImpulse Follow a price shock over regions and hours
+//
+// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
+// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
+func (c *Client) StudyPriceImpulse(ctx context.Context, params *StudyPriceImpulseParams, body StudyPriceImpulseJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewStudyPriceImpulseRequest(c.Server, params, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetSupplyCurves Show how prices rise with each region's supply and flows
+//
+// The monotonic regressions of the fit that a forecast with `model=fundamental` would use, for `region` and every region
+// connected to it. If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Corresponds with GET /v1/analysis/supply-curves (the `GetSupplyCurves` operationId).
+func (c *Client) GetSupplyCurves(ctx context.Context, params *GetSupplyCurvesParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetSupplyCurvesRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// StudySupplyShockWithBody Find every region's price when supply is lost in one
+//
+// Shifts the region's supply curves by `mw`, in the latest interval at `as_of` whose demand and flows are stored. The flows stay as they were.
+// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
+func (c *Client) StudySupplyShockWithBody(ctx context.Context, params *StudySupplyShockParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewStudySupplyShockRequestWithBody(c.Server, params, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// StudySupplyShock Find every region's price when supply is lost in one
+//
+// Shifts the region's supply curves by `mw`, in the latest interval at `as_of` whose demand and flows are stored. The flows stay as they were.
+// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
+func (c *Client) StudySupplyShock(ctx context.Context, params *StudySupplyShockParams, body StudySupplyShockJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewStudySupplyShockRequest(c.Server, params, body)
 	if err != nil {
 		return nil, err
 	}
@@ -5254,6 +5671,246 @@ func NewGetIssuedForecastsRequest(server string, params *GetIssuedForecastsParam
 	if err != nil {
 		return nil, err
 	}
+
+	return req, nil
+}
+
+// NewStudyPriceImpulseRequest calls the generic StudyPriceImpulse builder with application/json body
+func NewStudyPriceImpulseRequest(server string, params *StudyPriceImpulseParams, body StudyPriceImpulseJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewStudyPriceImpulseRequestWithBody(server, params, "application/json", bodyReader)
+}
+
+// NewStudyPriceImpulseRequestWithBody constructs an http.Request for the StudyPriceImpulse method, with any body, and a specified content type
+func NewStudyPriceImpulseRequestWithBody(server string, params *StudyPriceImpulseParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/price-impulse"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
+// NewGetSupplyCurvesRequest constructs an http.Request for the GetSupplyCurves method
+func NewGetSupplyCurvesRequest(server string, params *GetSupplyCurvesParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/supply-curves"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "step", params.Step, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "model", params.Model, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "fit", params.Fit, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewStudySupplyShockRequest calls the generic StudySupplyShock builder with application/json body
+func NewStudySupplyShockRequest(server string, params *StudySupplyShockParams, body StudySupplyShockJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewStudySupplyShockRequestWithBody(server, params, "application/json", bodyReader)
+}
+
+// NewStudySupplyShockRequestWithBody constructs an http.Request for the StudySupplyShock method, with any body, and a specified content type
+func NewStudySupplyShockRequestWithBody(server string, params *StudySupplyShockParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/supply-shock"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
 
 	return req, nil
 }
@@ -8104,6 +8761,56 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /v1/accuracy/forecasts (the `GetIssuedForecasts` operationId).
 	GetIssuedForecastsWithResponse(ctx context.Context, params *GetIssuedForecastsParams, reqEditors ...RequestEditorFn) (*GetIssuedForecastsResponse, error)
 
+	// StudyPriceImpulseWithBodyWithResponse Follow a price shock over regions and hours
+	//
+	// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
+	// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
+	StudyPriceImpulseWithBodyWithResponse(ctx context.Context, params *StudyPriceImpulseParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*StudyPriceImpulseResponse, error)
+
+	// StudyPriceImpulseWithResponse Follow a price shock over regions and hours
+	//
+	// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
+	// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
+	StudyPriceImpulseWithResponse(ctx context.Context, params *StudyPriceImpulseParams, body StudyPriceImpulseJSONRequestBody, reqEditors ...RequestEditorFn) (*StudyPriceImpulseResponse, error)
+
+	// GetSupplyCurvesWithResponse Show how prices rise with each region's supply and flows
+	//
+	// The monotonic regressions of the fit that a forecast with `model=fundamental` would use, for `region` and every region
+	// connected to it. If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/analysis/supply-curves (the `GetSupplyCurves` operationId).
+	GetSupplyCurvesWithResponse(ctx context.Context, params *GetSupplyCurvesParams, reqEditors ...RequestEditorFn) (*GetSupplyCurvesResponse, error)
+
+	// StudySupplyShockWithBodyWithResponse Find every region's price when supply is lost in one
+	//
+	// Shifts the region's supply curves by `mw`, in the latest interval at `as_of` whose demand and flows are stored. The flows stay as they were.
+	// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
+	StudySupplyShockWithBodyWithResponse(ctx context.Context, params *StudySupplyShockParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*StudySupplyShockResponse, error)
+
+	// StudySupplyShockWithResponse Find every region's price when supply is lost in one
+	//
+	// Shifts the region's supply curves by `mw`, in the latest interval at `as_of` whose demand and flows are stored. The flows stay as they were.
+	// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
+	StudySupplyShockWithResponse(ctx context.Context, params *StudySupplyShockParams, body StudySupplyShockJSONRequestBody, reqEditors ...RequestEditorFn) (*StudySupplyShockResponse, error)
+
 	// StartBacktestWithBodyWithResponse Replay and score past forecasts
 	//
 	// The job's result is a `BacktestResult`. A backtest never falls back to another model.
@@ -8877,6 +9584,216 @@ func (r GetIssuedForecastsResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r GetIssuedForecastsResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// StudyPriceImpulseResponse200Headers the declared response headers of an HTTP 200 response for StudyPriceImpulse
+type StudyPriceImpulseResponse200Headers struct {
+	MeritcastModel    string
+	MeritcastWarnings string
+}
+
+// StudyPriceImpulseResponse202Headers the declared response headers of an HTTP 202 response for StudyPriceImpulse
+type StudyPriceImpulseResponse202Headers struct {
+	Location string
+}
+
+type StudyPriceImpulseResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *PriceImpulse
+	// JSON202 the response for an HTTP 202 `application/json` response
+	JSON202 *Accepted
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *StudyPriceImpulseResponse200Headers
+	// Headers202 the parsed response headers for an HTTP 202 response
+	Headers202 *StudyPriceImpulseResponse202Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r StudyPriceImpulseResponse) GetJSON200() *PriceImpulse {
+	return r.JSON200
+}
+
+// GetJSON202 returns the response for an HTTP 202 `application/json` response
+func (r StudyPriceImpulseResponse) GetJSON202() *Accepted {
+	return r.JSON202
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r StudyPriceImpulseResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r StudyPriceImpulseResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r StudyPriceImpulseResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r StudyPriceImpulseResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r StudyPriceImpulseResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// GetSupplyCurvesResponse200Headers the declared response headers of an HTTP 200 response for GetSupplyCurves
+type GetSupplyCurvesResponse200Headers struct {
+	MeritcastModel    string
+	MeritcastWarnings string
+}
+
+// GetSupplyCurvesResponse202Headers the declared response headers of an HTTP 202 response for GetSupplyCurves
+type GetSupplyCurvesResponse202Headers struct {
+	Location string
+}
+
+type GetSupplyCurvesResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *SupplyCurves
+	// JSON202 the response for an HTTP 202 `application/json` response
+	JSON202 *Accepted
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *GetSupplyCurvesResponse200Headers
+	// Headers202 the parsed response headers for an HTTP 202 response
+	Headers202 *GetSupplyCurvesResponse202Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r GetSupplyCurvesResponse) GetJSON200() *SupplyCurves {
+	return r.JSON200
+}
+
+// GetJSON202 returns the response for an HTTP 202 `application/json` response
+func (r GetSupplyCurvesResponse) GetJSON202() *Accepted {
+	return r.JSON202
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetSupplyCurvesResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetSupplyCurvesResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetSupplyCurvesResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetSupplyCurvesResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetSupplyCurvesResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// StudySupplyShockResponse200Headers the declared response headers of an HTTP 200 response for StudySupplyShock
+type StudySupplyShockResponse200Headers struct {
+	MeritcastModel    string
+	MeritcastWarnings string
+}
+
+// StudySupplyShockResponse202Headers the declared response headers of an HTTP 202 response for StudySupplyShock
+type StudySupplyShockResponse202Headers struct {
+	Location string
+}
+
+type StudySupplyShockResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *SupplyShock
+	// JSON202 the response for an HTTP 202 `application/json` response
+	JSON202 *Accepted
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *StudySupplyShockResponse200Headers
+	// Headers202 the parsed response headers for an HTTP 202 response
+	Headers202 *StudySupplyShockResponse202Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r StudySupplyShockResponse) GetJSON200() *SupplyShock {
+	return r.JSON200
+}
+
+// GetJSON202 returns the response for an HTTP 202 `application/json` response
+func (r StudySupplyShockResponse) GetJSON202() *Accepted {
+	return r.JSON202
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r StudySupplyShockResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r StudySupplyShockResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r StudySupplyShockResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r StudySupplyShockResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r StudySupplyShockResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -10959,6 +11876,86 @@ func (c *ClientWithResponses) GetIssuedForecastsWithResponse(ctx context.Context
 	return ParseGetIssuedForecastsResponse(rsp)
 }
 
+// StudyPriceImpulseWithBodyWithResponse Follow a price shock over regions and hours
+//
+// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
+// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
+func (c *ClientWithResponses) StudyPriceImpulseWithBodyWithResponse(ctx context.Context, params *StudyPriceImpulseParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*StudyPriceImpulseResponse, error) {
+	rsp, err := c.StudyPriceImpulseWithBody(ctx, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseStudyPriceImpulseResponse(rsp)
+}
+
+// StudyPriceImpulseWithResponse Follow a price shock over regions and hours
+//
+// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
+// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
+func (c *ClientWithResponses) StudyPriceImpulseWithResponse(ctx context.Context, params *StudyPriceImpulseParams, body StudyPriceImpulseJSONRequestBody, reqEditors ...RequestEditorFn) (*StudyPriceImpulseResponse, error) {
+	rsp, err := c.StudyPriceImpulse(ctx, params, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseStudyPriceImpulseResponse(rsp)
+}
+
+// GetSupplyCurvesWithResponse Show how prices rise with each region's supply and flows
+//
+// The monotonic regressions of the fit that a forecast with `model=fundamental` would use, for `region` and every region
+// connected to it. If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/analysis/supply-curves (the `GetSupplyCurves` operationId).
+func (c *ClientWithResponses) GetSupplyCurvesWithResponse(ctx context.Context, params *GetSupplyCurvesParams, reqEditors ...RequestEditorFn) (*GetSupplyCurvesResponse, error) {
+	rsp, err := c.GetSupplyCurves(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetSupplyCurvesResponse(rsp)
+}
+
+// StudySupplyShockWithBodyWithResponse Find every region's price when supply is lost in one
+//
+// Shifts the region's supply curves by `mw`, in the latest interval at `as_of` whose demand and flows are stored. The flows stay as they were.
+// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
+func (c *ClientWithResponses) StudySupplyShockWithBodyWithResponse(ctx context.Context, params *StudySupplyShockParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*StudySupplyShockResponse, error) {
+	rsp, err := c.StudySupplyShockWithBody(ctx, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseStudySupplyShockResponse(rsp)
+}
+
+// StudySupplyShockWithResponse Find every region's price when supply is lost in one
+//
+// Shifts the region's supply curves by `mw`, in the latest interval at `as_of` whose demand and flows are stored. The flows stay as they were.
+// If the fit is not ready within `wait`, the answer is its job: ask again when that ends.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
+func (c *ClientWithResponses) StudySupplyShockWithResponse(ctx context.Context, params *StudySupplyShockParams, body StudySupplyShockJSONRequestBody, reqEditors ...RequestEditorFn) (*StudySupplyShockResponse, error) {
+	rsp, err := c.StudySupplyShock(ctx, params, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseStudySupplyShockResponse(rsp)
+}
+
 // StartBacktestWithBodyWithResponse Replay and score past forecasts
 //
 // The job's result is a `BacktestResult`. A backtest never falls back to another model.
@@ -11879,6 +12876,225 @@ func ParseGetIssuedForecastsResponse(rsp *http.Response) (*GetIssuedForecastsRes
 			headers.MeritcastWarnings = value
 		}
 		response.Headers200 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseStudyPriceImpulseResponse parses an HTTP response from a StudyPriceImpulseWithResponse call
+func ParseStudyPriceImpulseResponse(rsp *http.Response) (*StudyPriceImpulseResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &StudyPriceImpulseResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest PriceImpulse
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 202:
+		var dest Accepted
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON202 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers StudyPriceImpulseResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Model"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Model", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastModel = value
+		}
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	case rsp.StatusCode == 202:
+		var headers StudyPriceImpulseResponse202Headers
+		if values := rsp.Header.Values("Location"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Location", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.Location = value
+		}
+		response.Headers202 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetSupplyCurvesResponse parses an HTTP response from a GetSupplyCurvesWithResponse call
+func ParseGetSupplyCurvesResponse(rsp *http.Response) (*GetSupplyCurvesResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetSupplyCurvesResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest SupplyCurves
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 202:
+		var dest Accepted
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON202 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers GetSupplyCurvesResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Model"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Model", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastModel = value
+		}
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	case rsp.StatusCode == 202:
+		var headers GetSupplyCurvesResponse202Headers
+		if values := rsp.Header.Values("Location"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Location", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.Location = value
+		}
+		response.Headers202 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseStudySupplyShockResponse parses an HTTP response from a StudySupplyShockWithResponse call
+func ParseStudySupplyShockResponse(rsp *http.Response) (*StudySupplyShockResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &StudySupplyShockResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest SupplyShock
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 202:
+		var dest Accepted
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON202 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers StudySupplyShockResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Model"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Model", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastModel = value
+		}
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	case rsp.StatusCode == 202:
+		var headers StudySupplyShockResponse202Headers
+		if values := rsp.Header.Values("Location"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Location", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.Location = value
+		}
+		response.Headers202 = &headers
 	}
 
 	return response, nil

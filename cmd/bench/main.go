@@ -40,6 +40,7 @@ func (b bench) run(ctx context.Context, names []string) error {
 		"quantreg": b.quantreg, "lear": b.lear, "trees": b.trees, "service": b.service, "market": b.market, "imports": b.imports, "schedules": b.schedules,
 		"scenarios": b.scenarios, "averse": b.averse,
 		"load":           b.load,
+		"regressions":    b.regressions,
 		"forward-load":   b.forwardLoad,
 		"load-equations": b.loadEquations,
 		"load-quantiles": b.loadQuantiles,

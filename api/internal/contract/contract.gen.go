@@ -225,7 +225,7 @@ type BacktestRequest struct {
 	// From The first origin; a date means its midnight.
 	From string `json:"from"`
 
-	// Hindsight Series whose real future values the models may see.
+	// Hindsight Series whose real future values the models may see, and `flows` for those of the interconnectors.
 	Hindsight []string `json:"hindsight,omitempty"`
 
 	// Horizon The default is `24h`.
@@ -535,6 +535,13 @@ type Coverage struct {
 	Vintages []VintageCoverage `json:"vintages"`
 }
 
+// CredibleBand defines model for CredibleBand.
+type CredibleBand struct {
+	Mean  float64 `json:"mean"`
+	Lower float64 `json:"lower"`
+	Upper float64 `json:"upper"`
+}
+
 // DemandCharge Paid on each MW by which an import within its hours raises the peak.
 type DemandCharge struct {
 	// Days The days on which it opens, from `mon` to `sun`. The default is all.
@@ -579,6 +586,16 @@ type Equation struct {
 
 	// Terms The names of this equation's coefficients if they are not those of the whole fit.
 	Terms []string `json:"terms,omitempty"`
+}
+
+// EventPrice defines model for EventPrice.
+type EventPrice struct {
+	Mean   float64 `json:"mean"`
+	Median float64 `json:"median"`
+	PAbove float64 `json:"p_above"`
+
+	// Quantiles By level.
+	Quantiles map[string]float64 `json:"quantiles"`
 }
 
 // Exceedance How often real demand was above the curve's levels. Present if demand is stored for any of its intervals.
@@ -772,6 +789,13 @@ type Flow struct {
 	Simulated bool      `json:"simulated"`
 	Start     time.Time `json:"start"`
 	ToRegion  string    `json:"to_region"`
+}
+
+// FlowCost defines model for FlowCost.
+type FlowCost struct {
+	// Curve What a flow from the supplying region adds to the other's price, when that is at its median.
+	Curve          []SupplyPoint `json:"curve"`
+	Interconnector string        `json:"interconnector"`
 }
 
 // FlowList defines model for FlowList.
@@ -1062,6 +1086,24 @@ type ImportedTable struct {
 	Updated   int    `json:"updated"`
 }
 
+// ImpulseInterval defines model for ImpulseInterval.
+type ImpulseInterval struct {
+	After  EventPrice `json:"after"`
+	Before EventPrice `json:"before"`
+
+	// Change The mean after, less the mean before.
+	Change float64   `json:"change"`
+	End    time.Time `json:"end"`
+	Start  time.Time `json:"start"`
+}
+
+// ImpulseResponse defines model for ImpulseResponse.
+type ImpulseResponse struct {
+	Intervals []ImpulseInterval `json:"intervals"`
+	Region    string            `json:"region"`
+	Unit      string            `json:"unit"`
+}
+
 // Job defines model for Job.
 type Job struct {
 	CreatedAt  time.Time  `json:"created_at"`
@@ -1091,6 +1133,17 @@ type JobResult struct {
 	union json.RawMessage
 }
 
+// JointStudy defines model for JointStudy.
+type JointStudy struct {
+	AsOf      time.Time `json:"as_of"`
+	Model     ModelUsed `json:"model"`
+	Region    string    `json:"region"`
+	Simulated bool      `json:"simulated"`
+	Step      string    `json:"step"`
+	Unit      string    `json:"unit"`
+	Warnings  []Warning `json:"warnings"`
+}
+
 // ListedSite defines model for ListedSite.
 type ListedSite struct {
 	Name string `json:"name"`
@@ -1111,6 +1164,16 @@ type Member struct {
 
 	// Weights Those of all members sum to one.
 	Weights []float64 `json:"weights"`
+}
+
+// MixtureComponent One normal of the errors, on the scale of the regression. Its mean includes the intercept.
+type MixtureComponent struct {
+	Deviation CredibleBand `json:"deviation"`
+	Mean      CredibleBand `json:"mean"`
+
+	// Name `baseline`, `low` or `high`.
+	Name   string       `json:"name"`
+	Weight CredibleBand `json:"weight"`
 }
 
 // Model A model that serves both targets is described for the price, and in `by_target` for each.
@@ -1291,6 +1354,55 @@ type PositionRisk struct {
 	Type           string   `json:"type"`
 }
 
+// PriceImpulse defines model for PriceImpulse.
+type PriceImpulse struct {
+	AsOf         time.Time         `json:"as_of"`
+	ImpulseEnd   time.Time         `json:"impulse_end"`
+	ImpulseStart time.Time         `json:"impulse_start"`
+	Model        ModelUsed         `json:"model"`
+	Region       string            `json:"region"`
+	Regions      []ImpulseResponse `json:"regions"`
+	Simulated    bool              `json:"simulated"`
+	Step         string            `json:"step"`
+	Threshold    float64           `json:"threshold"`
+	Unit         string            `json:"unit"`
+	Warnings     []Warning         `json:"warnings"`
+}
+
+// PriceImpulseRequest defines model for PriceImpulseRequest.
+type PriceImpulseRequest struct {
+	// Amount What is added to the price. It can be below zero, but not 0.
+	Amount float64 `json:"amount"`
+
+	// AsOf The default is the end of the latest stored price.
+	AsOf string `json:"as_of,omitempty"`
+
+	// Duration How long the impulse has lasted, from `5m` to `24h`. The default is `2h`.
+	Duration string `json:"duration,omitempty"`
+
+	// Fit The id of a fit to use in place of the schedule's.
+	Fit string `json:"fit,omitempty"`
+
+	// Horizon From `5m` to `7d`. The default is `24h`.
+	Horizon string `json:"horizon,omitempty"`
+
+	// Model `copula-fundamental` or `copula`. The default is the first, or the second where flows are missing.
+	Model string `json:"model,omitempty"`
+
+	// Quantiles As for a forecast.
+	Quantiles []float64 `json:"quantiles,omitempty"`
+	Region    string    `json:"region"`
+
+	// Step As for a forecast.
+	Step string `json:"step,omitempty"`
+
+	// Threshold For `p_above` in every region. The default is the spike threshold of `region`.
+	Threshold *float64 `json:"threshold,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait string `json:"wait,omitempty"`
+}
+
 // PriceLimit The limits from a date until the next entry's. The earliest entry also holds before its date.
 type PriceLimit struct {
 	Cap   *float64 `json:"cap,omitempty"`
@@ -1421,6 +1533,16 @@ type RegionSettings struct {
 
 	// Weather Where the weather that drives demand is measured. It takes both fields.
 	Weather *Coordinates `json:"weather,omitempty"`
+}
+
+// RegionSupply defines model for RegionSupply.
+type RegionSupply struct {
+	// Curve The mean of the regressions' curves.
+	Curve  []SupplyPoint `json:"curve"`
+	Region string        `json:"region"`
+
+	// Regressions One for each region's price.
+	Regressions []SupplyRegression `json:"regressions"`
 }
 
 // Reservoir defines model for Reservoir.
@@ -1907,6 +2029,18 @@ type SeriesCoverage struct {
 	To     time.Time `json:"to"`
 }
 
+// ShockedRegion defines model for ShockedRegion.
+type ShockedRegion struct {
+	// Actual The stored price.
+	Actual *float64   `json:"actual"`
+	After  EventPrice `json:"after"`
+	Before EventPrice `json:"before"`
+
+	// Change The mean after, less the mean before.
+	Change float64 `json:"change"`
+	Region string  `json:"region"`
+}
+
 // Site A connection to the grid, with its demands and assets. It needs an asset or `electric_demand_mw`. Money is in the
 // currency of the prices. An unknown field is a 400 at any depth. docs/sites.md has the rules and defaults in full.
 type Site struct {
@@ -2022,6 +2156,94 @@ type StoredSite struct {
 	// currency of the prices. An unknown field is a 400 at any depth. docs/sites.md has the rules and defaults in full.
 	Site      Site      `json:"site"`
 	UpdatedAt time.Time `json:"updated_at"`
+}
+
+// SupplyCurves defines model for SupplyCurves.
+type SupplyCurves struct {
+	AsOf time.Time `json:"as_of"`
+
+	// Credibility The probability that each band holds.
+	Credibility float64   `json:"credibility"`
+	Model       ModelUsed `json:"model"`
+
+	// PriceScale The regressions are of asinh(price / price_scale).
+	PriceScale float64 `json:"price_scale"`
+	Region     string  `json:"region"`
+	Simulated  bool    `json:"simulated"`
+	Step       string  `json:"step"`
+
+	// Supplies One for each region in the fit, from `region` outwards.
+	Supplies    []RegionSupply `json:"supplies"`
+	TrainedFrom time.Time      `json:"trained_from"`
+	Unit        string         `json:"unit"`
+	Warnings    []Warning      `json:"warnings"`
+}
+
+// SupplyPoint defines model for SupplyPoint.
+type SupplyPoint struct {
+	Lower float64 `json:"lower"`
+	MW    float64 `json:"mw"`
+	Price float64 `json:"price"`
+	Upper float64 `json:"upper"`
+}
+
+// SupplyRegression defines model for SupplyRegression.
+type SupplyRegression struct {
+	Converged bool `json:"converged"`
+
+	// Curve The price by supply, in the baseline component and with no flow to `price_region`.
+	Curve         []SupplyPoint      `json:"curve"`
+	EffectiveSize float64            `json:"effective_size"`
+	FlowCosts     []FlowCost         `json:"flow_costs"`
+	Mixture       []MixtureComponent `json:"mixture"`
+	PriceRegion   string             `json:"price_region"`
+	RHat          float64            `json:"r_hat"`
+}
+
+// SupplyShock defines model for SupplyShock.
+type SupplyShock struct {
+	AsOf      time.Time       `json:"as_of"`
+	End       time.Time       `json:"end"`
+	Model     ModelUsed       `json:"model"`
+	Region    string          `json:"region"`
+	Regions   []ShockedRegion `json:"regions"`
+	Simulated bool            `json:"simulated"`
+	Start     time.Time       `json:"start"`
+	Step      string          `json:"step"`
+
+	// SupplyMW The region's supply in that interval.
+	SupplyMW  float64   `json:"supply_mw"`
+	Threshold float64   `json:"threshold"`
+	Unit      string    `json:"unit"`
+	Warnings  []Warning `json:"warnings"`
+}
+
+// SupplyShockRequest defines model for SupplyShockRequest.
+type SupplyShockRequest struct {
+	// AsOf The default is the end of the latest stored price.
+	AsOf string `json:"as_of,omitempty"`
+
+	// Fit The id of a fit to use in place of the schedule's.
+	Fit string `json:"fit,omitempty"`
+
+	// Model `fundamental`, the default, or `copula-fundamental`.
+	Model string `json:"model,omitempty"`
+
+	// MW The MW lost, or below zero the MW gained. Within ±1000000, and not 0.
+	MW float64 `json:"mw"`
+
+	// Quantiles As for a forecast.
+	Quantiles []float64 `json:"quantiles,omitempty"`
+	Region    string    `json:"region"`
+
+	// Step As for a forecast.
+	Step string `json:"step,omitempty"`
+
+	// Threshold For `p_above` in every region. The default is the spike threshold of `region`.
+	Threshold *float64 `json:"threshold,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait string `json:"wait,omitempty"`
 }
 
 // Switching The rules for switching a generator, boiler or pump, and its present state.
@@ -2357,6 +2579,49 @@ type GetIssuedForecastsParams struct {
 
 	// Format Only `csv`.
 	Format string `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// StudyPriceImpulseParams defines parameters for StudyPriceImpulse.
+type StudyPriceImpulseParams struct {
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+
+	// Wait In place of the body's `wait`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+}
+
+// GetSupplyCurvesParams defines parameters for GetSupplyCurves.
+type GetSupplyCurvesParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Step `5m`, `15m`, `30m` or `1h`, and no finer than the data. The default is `30m`, or the data's step where that is coarser.
+	Step StepParam `form:"step,omitempty" json:"step,omitempty"`
+
+	// Model `fundamental`, the default, or `copula-fundamental`.
+	Model string `form:"model,omitempty" json:"model,omitempty"`
+
+	// AsOf The origin. The default is the end of the latest stored price, or demand for load. A past time gives what could have been known then.
+	// The first interval is the one that starts at or contains it.
+	AsOf AsOfParam `form:"as_of,omitempty" json:"as_of,omitempty"`
+
+	// Fit The id of a fit to use in place of the schedule's.
+	Fit FitParam `form:"fit,omitempty" json:"fit,omitempty"`
+
+	// Wait How long to wait for a fit: `10s` by default, at most `10m`.
+	Wait FitWaitParam `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// StudySupplyShockParams defines parameters for StudySupplyShock.
+type StudySupplyShockParams struct {
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+
+	// Wait In place of the body's `wait`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
 }
 
 // GetBacktestForecastsParams defines parameters for GetBacktestForecasts.
@@ -2855,6 +3120,12 @@ type GetVintagesParams struct {
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
+
+// StudyPriceImpulseJSONRequestBody defines body for StudyPriceImpulse for application/json ContentType.
+type StudyPriceImpulseJSONRequestBody = PriceImpulseRequest
+
+// StudySupplyShockJSONRequestBody defines body for StudySupplyShock for application/json ContentType.
+type StudySupplyShockJSONRequestBody = SupplyShockRequest
 
 // StartBacktestJSONRequestBody defines body for StartBacktest for application/json ContentType.
 type StartBacktestJSONRequestBody = BacktestRequest
@@ -3457,6 +3728,15 @@ type ServerInterface interface {
 	// GetIssuedForecasts Download the issued forecasts with their outcomes
 	// (GET /v1/accuracy/forecasts)
 	GetIssuedForecasts(w http.ResponseWriter, r *http.Request, params GetIssuedForecastsParams)
+	// StudyPriceImpulse Follow a price shock over regions and hours
+	// (POST /v1/analysis/price-impulse)
+	StudyPriceImpulse(w http.ResponseWriter, r *http.Request, params StudyPriceImpulseParams)
+	// GetSupplyCurves Show how prices rise with each region's supply and flows
+	// (GET /v1/analysis/supply-curves)
+	GetSupplyCurves(w http.ResponseWriter, r *http.Request, params GetSupplyCurvesParams)
+	// StudySupplyShock Find every region's price when supply is lost in one
+	// (POST /v1/analysis/supply-shock)
+	StudySupplyShock(w http.ResponseWriter, r *http.Request, params StudySupplyShockParams)
 	// StartBacktest Replay and score past forecasts
 	// (POST /v1/backtests)
 	StartBacktest(w http.ResponseWriter, r *http.Request)
@@ -3627,6 +3907,24 @@ func (_ Unimplemented) GetAccuracy(w http.ResponseWriter, r *http.Request, param
 // GetIssuedForecasts Download the issued forecasts with their outcomes
 // (GET /v1/accuracy/forecasts)
 func (_ Unimplemented) GetIssuedForecasts(w http.ResponseWriter, r *http.Request, params GetIssuedForecastsParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// StudyPriceImpulse Follow a price shock over regions and hours
+// (POST /v1/analysis/price-impulse)
+func (_ Unimplemented) StudyPriceImpulse(w http.ResponseWriter, r *http.Request, params StudyPriceImpulseParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// GetSupplyCurves Show how prices rise with each region's supply and flows
+// (GET /v1/analysis/supply-curves)
+func (_ Unimplemented) GetSupplyCurves(w http.ResponseWriter, r *http.Request, params GetSupplyCurvesParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// StudySupplyShock Find every region's price when supply is lost in one
+// (POST /v1/analysis/supply-shock)
+func (_ Unimplemented) StudySupplyShock(w http.ResponseWriter, r *http.Request, params StudySupplyShockParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -4164,6 +4462,209 @@ func (siw *ServerInterfaceWrapper) GetIssuedForecasts(w http.ResponseWriter, r *
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.GetIssuedForecasts(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// StudyPriceImpulse operation middleware
+func (siw *ServerInterfaceWrapper) StudyPriceImpulse(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params StudyPriceImpulseParams
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.StudyPriceImpulse(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// GetSupplyCurves operation middleware
+func (siw *ServerInterfaceWrapper) GetSupplyCurves(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params GetSupplyCurvesParams
+
+	// ------------- Required query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, true, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "step" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "step", r.URL.Query(), &params.Step, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "step"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "step", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "model" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "model", r.URL.Query(), &params.Model, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "model"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "model", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "as_of" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "as_of", r.URL.Query(), &params.AsOf, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "as_of"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "as_of", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "fit" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "fit", r.URL.Query(), &params.Fit, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "fit"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "fit", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.GetSupplyCurves(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// StudySupplyShock operation middleware
+func (siw *ServerInterfaceWrapper) StudySupplyShock(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params StudySupplyShockParams
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.StudySupplyShock(w, r, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -6945,6 +7446,15 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/v1/accuracy/forecasts", wrapper.GetIssuedForecasts)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/analysis/supply-curves", wrapper.GetSupplyCurves)
+	})
+	r.Group(func(r chi.Router) {
+		r.Post(options.BaseURL+"/v1/analysis/supply-shock", wrapper.StudySupplyShock)
+	})
+	r.Group(func(r chi.Router) {
+		r.Post(options.BaseURL+"/v1/analysis/price-impulse", wrapper.StudyPriceImpulse)
 	})
 	r.Group(func(r chi.Router) {
 		r.Post(options.BaseURL+"/v1/schedules", wrapper.PlanSchedule)

@@ -63,6 +63,9 @@ func isSampler(spec *forecast.Spec) bool {
 
 // newTask has the default parameters, but for a sampler, which gets about the fewest draws that it allows.
 func newTask(t *testing.T, spec *forecast.Spec, step time.Duration) forecast.Task {
+	if needsFlows(spec) {
+		return testkit.Must(forecast.NewTask(spec, spec.Target, step, []byte(quickFlowParams)))(t)
+	}
 	for draws := 5; isSampler(spec) && draws < 1000; draws *= 2 {
 		if task, err := forecast.NewTask(spec, spec.Target, step, fmt.Appendf(nil, `{"draws": %d}`, draws)); err == nil {
 			return task
@@ -78,8 +81,12 @@ func shortest(t *testing.T, spec *forecast.Spec, region *market.Region, end stri
 }
 
 // historyFor gives a model that needs the operator's forecasts an hourly run of three hours, which repeats the day before.
+// One that needs flows gets a linked region.
 func historyFor(spec *forecast.Spec, region *market.Region, batches []market.Batch) *market.History {
 	history := market.HistoryOf(region, batches)
+	if needsFlows(spec) {
+		return history.InNetwork(twinNetwork(region, batches))
+	}
 	if !slices.Contains(spec.Needs, forecast.PredispatchPrice) {
 		return history
 	}
@@ -182,10 +189,9 @@ func ignoresTheFuture(t *testing.T, spec *forecast.Spec) {
 	}
 }
 
-// richHistory has a neighbour and the operator's runs.
+// richHistory has a linked neighbour and the operator's runs.
 func richHistory(span market.Span) *market.History {
-	south := simulate.Markets()[1]
-	return market.HistoryOf(north.Region, append(north.Batches(span), south.Batches(span)...), north.Predispatch(market.Span{From: span.From, To: span.To.Add(time.Second)})...)
+	return north.History(span, north.Predispatch(market.Span{From: span.From, To: span.To.Add(time.Second)})...)
 }
 
 func ignoresTheFutureOfItsInputs(t *testing.T, spec *forecast.Spec) {

@@ -42,6 +42,9 @@ func TestStoredFitsKeepTheirMeaning(t *testing.T) {
 			runs = weatherForecasts(span)
 		}
 		view := market.HistoryOf(north.Region, north.Batches(span), runs...).AsOf(span.To)
+		if needsFlows(spec) {
+			view = north.History(span).AsOf(span.To)
+		}
 		task := newTask(t, spec, 30*time.Minute)
 		figures := func(format int, state []byte) (all []forecast.Figures) {
 			result := testkit.Must(task.Predict(t.Context(), testkit.Must(task.Model.Load(format, state))(t), view, min(2*market.Day, spec.MaxHorizon)))(t)
