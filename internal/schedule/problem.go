@@ -20,7 +20,7 @@ const (
 	MaxSize          = 40_000 // Intervals times assets, where each pump counts as one.
 	MaxPrice         = 1e7
 	DefaultTimeLimit = 10 * time.Second
-	// AverseTimeLimit suits a risk-averse plan, which can take all its time to prove the last hundredths of a percent.
+	// AverseTimeLimit suits a risk-averse plan, which can take all its time to prove the last tenths of a percent.
 	AverseTimeLimit = 8 * time.Second
 	MaxTimeLimit    = 5 * time.Minute
 	MaxGap          = 0.5
