@@ -15,7 +15,11 @@ const (
 	ceilingBand = 1 + meritBands // Above every ordinary price, and under the threshold.
 	spikeBand   = ceilingBand + 1
 	highBand    = spikeBand + 1
+	capBand     = highBand + 1
 )
+
+// splitterRank is the hydro unit that splits its bid between the floor and the cap, for the bidding studies to find.
+const splitterRank = 1
 
 const (
 	// outageBlock is how long a unit's availability holds.
@@ -90,7 +94,7 @@ func (m Market) fleet() []plant {
 func (p *plant) bid(day market.TradingDay, side market.Direction, fuelCost float64) market.Bid {
 	prices := [market.Bands]float64{
 		0: priceFloor, ceilingBand: spikeThreshold - 5, spikeBand: spikeThreshold + 0.5,
-		highBand: 1000 + 2500*float64(p.rank) + 10*p.dearest, market.Bands - 1: priceCap,
+		highBand: 1000 + 2500*float64(p.rank) + 10*p.dearest, capBand: priceCap,
 	}
 	for band := range meritBands {
 		place := float64(band*p.units+p.rank) / float64(meritBands*p.units-1)
@@ -110,6 +114,9 @@ func (p *plant) usual(m Market, side market.Direction, start time.Time) market.Q
 	shares := p.shares
 	if side == market.Consumption {
 		shares = [market.Bands]float64{1: 0.5, 0.5}
+	}
+	if p.technology == hydro && p.rank == splitterRank {
+		shares[highBand], shares[capBand] = 0, shares[highBand]
 	}
 	for band, share := range shares {
 		q.Bands[band] = math.Ceil(share * p.capacity)
