@@ -475,6 +475,156 @@ paths:
         "202": {$ref: "#/components/responses/Accepted"}
         default: {$ref: "#/components/responses/Failure"}
 
+  /v1/analysis/bid-splitting:
+    get:
+      operationId: studyBidSplitting
+      tags: [Studies]
+      summary: Rank units by what they offer near the floor and the cap at once
+      description: |
+        Each unit's bid span, and its Bayesian quantile regression on the phases of a spike (Li 2016, equation 6.1).
+        The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+      parameters:
+        - {name: region, in: query, description: "A region's id. Required unless `job` is given.", schema: {type: string}, example: SIMNORTH}
+        - $ref: "#/components/parameters/fromParam"
+        - {name: to, in: query, description: "The end of the range, which is at most 366 days. The default range is the last 30 days of stored bids.", schema: {type: string}}
+        - $ref: "#/components/parameters/thresholdParam"
+        - {name: quantiles, in: query, description: "Up to 50 levels from 0.01 to 0.99. The default is 0.05, 0.2, 0.35, 0.5, 0.65, 0.8 and 0.95.", explode: false, schema: {type: array, items: {type: number, format: double}}, example: [0.5]}
+        - {name: draws, in: query, description: "The most that each of two chains keeps: 100 to 10000, by default 1000.", schema: {type: integer, x-go-type-skip-optional-pointer: false}, example: 300}
+        - {name: wait, in: query, description: "How long to wait for the study: `10s` by default, at most `10m`.", schema: {type: string}, example: 60s}
+        - {name: job, in: query, description: "The job of an earlier request, whose answer is wanted.", schema: {type: string}}
+        - {name: units, in: query, description: "Up to 10 units that get a regression. The default is the first three of the ranking.", explode: false, schema: {type: array, items: {type: string}}}
+        - {name: table, in: query, description: "Which table a CSV gives: `units`, the default, or `coefficients`.", schema: {type: string}}
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The ranking and the regressions.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/BidSplitting"}
+            text/csv:
+              schema: {type: string}
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/analysis/rebidding:
+    get:
+      operationId: studyRebidding
+      tags: [Studies]
+      summary: Show how offers change around spikes, and which units moved most
+      description: |
+        The change from one interval to the next in the MW offered at or below the later price, by phase of a spike (Li 2016, Table 6.4).
+        The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+      parameters:
+        - {name: region, in: query, description: "A region's id. Required unless `job` is given.", schema: {type: string}, example: SIMNORTH}
+        - $ref: "#/components/parameters/fromParam"
+        - {name: to, in: query, description: "The end of the range, which is at most 366 days. The default range is the last 30 days of stored bids.", schema: {type: string}}
+        - $ref: "#/components/parameters/thresholdParam"
+        - {name: quantiles, in: query, description: "Up to 50 levels from 0.01 to 0.99. The default is 0.05, 0.2, 0.35, 0.5, 0.65, 0.8 and 0.95.", explode: false, schema: {type: array, items: {type: number, format: double}}, example: [0.5]}
+        - {name: draws, in: query, description: "The most that each of two chains keeps: 100 to 10000, by default 1000.", schema: {type: integer, x-go-type-skip-optional-pointer: false}, example: 300}
+        - {name: wait, in: query, description: "How long to wait for the study: `10s` by default, at most `10m`.", schema: {type: string}, example: 60s}
+        - {name: job, in: query, description: "The job of an earlier request, whose answer is wanted.", schema: {type: string}}
+        - {name: table, in: query, description: "Which table a CSV gives: `coefficients`, the default, `phases`, `units` or `rebids`.", schema: {type: string}}
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The changes, their regression and the units.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Rebidding"}
+            text/csv:
+              schema: {type: string}
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/analysis/counter-price-flows:
+    get:
+      operationId: studyCounterPriceFlows
+      tags: [Studies]
+      summary: List the episodes in which power flowed to a cheaper region
+      description: |
+        Covers both directions across each border of the region. Parallel interconnectors are netted.
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - $ref: "#/components/parameters/fromParam"
+        - {name: to, in: query, description: "The end of the range, which is at most 366 days. The default range is the last 30 days of stored flows.", schema: {type: string}}
+        - {name: table, in: query, description: "Which table a CSV gives: `episodes`, the default, or `totals`.", schema: {type: string}}
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The episodes in order of time, and their totals.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/CounterPriceFlows"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/analysis/spikes:
+    get:
+      operationId: listSpikeEpisodes
+      tags: [Studies]
+      summary: List spike episodes
+      description: |
+        An episode starts and ends with a price above the threshold. The range has at most 1000000 intervals.
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - $ref: "#/components/parameters/thresholdParam"
+        - {name: step, in: query, description: "The step of the prices. The default is the finest that serves the whole range.", schema: {type: string}}
+        - {name: gap, in: query, description: "The longest lull that does not end an episode: `30m` by default, at most `6h`.", schema: {type: string}}
+        - {name: from, in: query, description: "The start of the range. The default is the first stored price.", schema: {type: string}}
+        - {name: to, in: query, description: "The end of the range. The default is the last stored price.", schema: {type: string}}
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The episodes, in order of time.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/SpikeEpisodeList"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/analysis/spike-story:
+    get:
+      operationId: getSpikeStory
+      tags: [Studies]
+      summary: Tell the story of one spike episode
+      description: |
+        The episode is the one that holds the interval `at` or `end`. With neither, it is the latest of the last 30 days of prices, and the interval is its peak.
+        What is not stored is named in `missing`.
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - $ref: "#/components/parameters/thresholdParam"
+        - {name: step, in: query, description: "The step of the prices. The default is the finest that serves the whole range.", schema: {type: string}}
+        - {name: gap, in: query, description: "The longest lull that does not end an episode: `30m` by default, at most `6h`.", schema: {type: string}}
+        - $ref: "#/components/parameters/atParam"
+        - $ref: "#/components/parameters/endParam"
+        - {name: before, in: query, description: "How long before that interval the offers are compared with, at most `24h`. The default is the last interval before the episode.", schema: {type: string}}
+        - {name: model, in: query, description: "The forecast's model. The default is the one that the track record has, or else `auto`.", schema: {type: string}, example: history}
+        - {name: lead, in: query, description: "The least time from the forecast's origin to the episode: `1h` by default, at most `22h`.", schema: {type: string}}
+        - {name: wait, in: query, description: "How long to wait for a fit: `2s` by default, at most `10m`. After that the `history` model answers.", schema: {type: string}}
+        - {name: table, in: query, description: "Which table a CSV gives: `intervals`, the default, `key_prices`, `curve`, `rebids`, `flows`, `constraints` or `forecast`.", schema: {type: string}}
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The story. Its `episode` is null if there is no spike.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/SpikeStory"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
   /v1/schedules:
     post:
       operationId: planSchedule
@@ -1012,7 +1162,7 @@ paths:
       tags: [Jobs]
       summary: List jobs, newest first
       parameters:
-        - {name: kind, in: query, description: "`fit`, `backtest`, `schedule_backtest` or `sync`.", schema: {type: string}, example: fit}
+        - {name: kind, in: query, description: "`fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.", schema: {type: string}, example: fit}
         - {name: state, in: query, description: Only jobs in this state., schema: {type: string}}
         - $ref: "#/components/parameters/limitParam"
       responses:
@@ -1595,6 +1745,245 @@ components:
       description: A model's parameters, as `/v1/models` lists them.
       x-go-type: json.RawMessage
 
+    BiddingStudy:
+      type: object
+      required: [region, simulated, from, to, threshold, settlement, intervals, spikes, notice, warnings]
+      properties:
+        region: {type: string}
+        simulated: {type: boolean}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        threshold: {type: number, format: double}
+        settlement: {type: string, description: "`half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`."}
+        intervals: {type: integer, description: "Those that have bids."}
+        spikes: {type: integer, description: "Of those, the ones above the threshold."}
+        notice: {type: string}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    PhaseCoefficient:
+      type: object
+      required: [phase, level, intervals, mean, lower, upper, converged]
+      properties:
+        phase: {type: string, description: "`ordinary`, `spike`, `first_after`, `second_after`, `rest_of_period` or `next_period`. The first is the intercept, and the others add to it."}
+        level: {type: number, format: double}
+        intervals: {type: integer, description: "In the phase."}
+        mean: {type: number, format: double, description: "Of the posterior."}
+        lower: {type: number, format: double, description: "Of the 95% credible interval."}
+        upper: {type: number, format: double}
+        converged: {type: boolean}
+    BidSplitting:
+      allOf:
+        - $ref: "#/components/schemas/BiddingStudy"
+        - type: object
+          required: [units, regressions]
+          properties:
+            units: {type: array, items: {$ref: "#/components/schemas/BidSplitter"}, description: "In order of `split_mw`, and then of `mean_span`."}
+            regressions: {type: array, items: {$ref: "#/components/schemas/SpanRegression"}}
+    BidSplitter:
+      type: object
+      required: [rank, unit, station, intervals, offered_mw, near_floor_mw, near_cap_mw, split_mw, split_share, mean_span, median_span]
+      properties:
+        rank: {type: integer}
+        unit: {type: string}
+        station: {type: string}
+        intervals: {type: integer, description: "Those in which it has a bid. The MW are means over them."}
+        offered_mw: {type: number, format: double}
+        near_floor_mw: {type: number, format: double, description: "At or below 80% of the floor."}
+        near_cap_mw: {type: number, format: double, description: "Above 80% of the cap."}
+        split_mw: {type: number, format: double, description: "The lesser of those two in each interval."}
+        split_share: {type: number, format: double, description: "The share of intervals with both."}
+        mean_span: {type: number, format: double, description: "The dearest price with MW on offer less the cheapest, where it offers any. Zero if it never does."}
+        median_span: {type: number, format: double}
+    SpanRegression:
+      type: object
+      required: [unit, coefficients]
+      properties:
+        unit: {type: string}
+        coefficients: {type: array, items: {$ref: "#/components/schemas/PhaseCoefficient"}}
+    Rebidding:
+      allOf:
+        - $ref: "#/components/schemas/BiddingStudy"
+        - type: object
+          required: [phases, coefficients, units, rebids]
+          properties:
+            phases: {type: array, items: {$ref: "#/components/schemas/PhaseChange"}}
+            coefficients: {type: array, items: {$ref: "#/components/schemas/PhaseCoefficient"}, description: "In MW. Empty if there is no spike."}
+            units: {type: array, items: {$ref: "#/components/schemas/RebidMover"}, description: "Those that moved in or after spikes, the most MW first."}
+            rebids: {type: array, items: {$ref: "#/components/schemas/Rebid"}, description: "The 100 largest in or after spikes."}
+    PhaseChange:
+      type: object
+      required: [phase, intervals, mean_change_mw]
+      properties:
+        phase: {type: string, description: "`ordinary`, `spike`, `first_after`, `second_after`, `rest_of_period` or `next_period`."}
+        intervals: {type: integer}
+        mean_change_mw: {type: number, format: double}
+    RebidMover:
+      type: object
+      required: [unit, station, rebids, withdrawn_mw, added_mw, net_in_spikes_mw, net_after_mw]
+      properties:
+        unit: {type: string}
+        station: {type: string}
+        rebids: {type: integer, description: "The intervals in which its offer at the price changed."}
+        withdrawn_mw: {type: number, format: double, description: "The sum of the falls."}
+        added_mw: {type: number, format: double, description: "The sum of the rises."}
+        net_in_spikes_mw: {type: number, format: double}
+        net_after_mw: {type: number, format: double}
+    Rebid:
+      type: object
+      required: [unit, start, end, phase, price, change_mw]
+      properties:
+        unit: {type: string}
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        phase: {type: string}
+        price: {type: number, format: double}
+        change_mw: {type: number, format: double, description: "In what the unit offers at or below `price`, from the interval before."}
+    CounterPriceFlows:
+      type: object
+      required: [region, currency, simulated, from, to, totals, episodes, warnings]
+      properties:
+        region: {type: string}
+        currency: {type: string}
+        simulated: {type: boolean}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        totals: {type: array, items: {$ref: "#/components/schemas/Counterflow"}, description: "For each direction of each border that could be studied."}
+        episodes: {type: array, items: {$ref: "#/components/schemas/CounterPriceEpisode"}}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    Counterflow:
+      type: object
+      required: [exporter, importer, minutes, energy_mwh, residue, peak_mw]
+      properties:
+        exporter: {type: string, description: "The dearer region."}
+        importer: {type: string}
+        minutes: {type: integer}
+        energy_mwh: {type: number, format: double}
+        residue: {type: number, format: double, description: "Energy times the importer's price less the exporter's, before losses. It is negative."}
+        peak_mw: {type: number, format: double}
+    CounterPriceEpisode:
+      allOf:
+        - $ref: "#/components/schemas/Counterflow"
+        - type: object
+          required: [start, end]
+          properties:
+            start: {type: string, format: date-time}
+            end: {type: string, format: date-time}
+    SpikeStudy:
+      type: object
+      required: [region, unit, simulated, step, threshold, warnings]
+      properties:
+        region: {type: string}
+        unit: {type: string}
+        simulated: {type: boolean}
+        step: {type: string}
+        threshold: {type: number, format: double}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    SpikeEpisode:
+      type: object
+      required: [start, end, minutes, minutes_above, peak, peak_start, mean_price]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        minutes: {type: integer, description: "Its duration, with any lulls."}
+        minutes_above: {type: integer}
+        peak: {type: number, format: double}
+        peak_start: {type: string, format: date-time, description: "The start of the first interval at the peak."}
+        mean_price: {type: number, format: double}
+    SpikeEpisodeList:
+      allOf:
+        - $ref: "#/components/schemas/SpikeStudy"
+        - type: object
+          required: [episodes]
+          properties:
+            episodes: {type: array, items: {$ref: "#/components/schemas/SpikeEpisode"}}
+    SpikeStory:
+      allOf:
+        - $ref: "#/components/schemas/SpikeStudy"
+        - type: object
+          required: [notice, episode, missing, intervals, offers, rebids, flows, constraints, forecast]
+          properties:
+            notice: {type: string}
+            episode: {nullable: true, x-go-type-skip-optional-pointer: false, allOf: [{$ref: "#/components/schemas/SpikeEpisode"}]}
+            missing: {type: array, items: {type: string}, description: "Any of `demand`, `available_generation`, `bids`, `flows`, `flow_limits`, `constraints` and `forecast`. Each has a warning."}
+            intervals: {type: array, items: {$ref: "#/components/schemas/StoryInterval"}, description: "From an hour before the episode to an hour after."}
+            offers: {nullable: true, x-go-type-skip-optional-pointer: false, allOf: [{$ref: "#/components/schemas/StoryOffers"}]}
+            rebids: {type: array, items: {$ref: "#/components/schemas/StoryRebid"}, description: "For each key price, the units whose bids changed, the largest change first."}
+            flows: {type: array, items: {$ref: "#/components/schemas/StoryLink"}}
+            constraints: {type: array, items: {$ref: "#/components/schemas/StoryConstraint"}, description: "All in the market that bound, the largest marginal value first."}
+            forecast: {nullable: true, x-go-type-skip-optional-pointer: false, allOf: [{$ref: "#/components/schemas/StoryForecast"}]}
+    StoryInterval:
+      type: object
+      required: [start, end, price, demand_mw, available_mw, import_headroom_mw]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        price: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        demand_mw: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        available_mw: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        import_headroom_mw: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+    StoryOffers:
+      type: object
+      required: [settlement, before_start, during_start, key_prices, curve]
+      properties:
+        settlement: {type: string, description: "`half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`."}
+        before_start: {type: string, format: date-time}
+        during_start: {type: string, format: date-time}
+        key_prices: {type: array, items: {$ref: "#/components/schemas/OfferPoint"}, description: "At the threshold and at the prices of the two intervals."}
+        curve: {type: array, items: {$ref: "#/components/schemas/OfferPoint"}, description: "At every price where either curve has a step."}
+    OfferPoint:
+      type: object
+      required: [price, before_mw, during_mw, change_mw]
+      properties:
+        price: {type: number, format: double}
+        before_mw: {type: number, format: double, description: "Offered at or below the price."}
+        during_mw: {type: number, format: double}
+        change_mw: {type: number, format: double}
+    StoryRebid:
+      allOf:
+        - $ref: "#/components/schemas/OfferPoint"
+        - type: object
+          required: [unit]
+          properties:
+            unit: {type: string}
+    StoryLink:
+      type: object
+      required: [interconnector, neighbour, intervals, mean_import_mw, with_limits, at_import_limit, at_export_limit, limited_by]
+      properties:
+        interconnector: {type: string}
+        neighbour: {type: string}
+        intervals: {type: integer}
+        mean_import_mw: {type: number, format: double, description: "Into the region."}
+        with_limits: {type: integer, description: "The intervals whose limits are stored."}
+        at_import_limit: {type: integer, description: "Those in which at most 1 MW more could come into the region."}
+        at_export_limit: {type: integer}
+        limited_by: {type: array, items: {type: string}, description: "The constraints that set the limits reached."}
+    StoryConstraint:
+      type: object
+      required: [id, intervals, marginal_value]
+      properties:
+        id: {type: string}
+        intervals: {type: integer}
+        marginal_value: {type: number, format: double, description: "The farthest from zero."}
+    StoryForecast:
+      type: object
+      required: [source, model, origin, threshold, intervals]
+      properties:
+        source: {type: string, description: "`track_record` if it was issued, or `as_of` if it is made now from what was known then."}
+        model: {type: string}
+        origin: {type: string, format: date-time}
+        threshold: {type: number, format: double, description: "That of `p_above`."}
+        intervals: {type: array, items: {$ref: "#/components/schemas/StoryOutturn"}, description: "Those of the episode, up to a day from the origin."}
+    StoryOutturn:
+      type: object
+      required: [start, end, actual, mean, median, q95, p_above]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        actual: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        mean: {type: number, format: double}
+        median: {type: number, format: double}
+        q95: {type: number, format: double}
+        p_above: {type: number, format: double}
+
     JointStudy:
       type: object
       required: [region, unit, simulated, as_of, step, model, warnings]
@@ -1918,7 +2307,7 @@ components:
       required: [id, kind, state, progress, result, error, created_at, finished_at]
       properties:
         id: {type: string}
-        kind: {type: string, description: "`fit`, `backtest`, `schedule_backtest` or `sync`."}
+        kind: {type: string, description: "`fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`."}
         state: {type: string, enum: [queued, running, succeeded, failed, cancelled], x-enum-varnames: [JobQueued, JobRunning, JobSucceeded, JobFailed, JobCancelled]}
         progress: {type: number, format: double, description: From 0 to 1.}
         result: {$ref: "#/components/schemas/JobResult"}
@@ -1936,6 +2325,8 @@ components:
         - $ref: "#/components/schemas/BacktestResult"
         - $ref: "#/components/schemas/SyncResult"
         - $ref: "#/components/schemas/ScheduleBacktestResult"
+        - $ref: "#/components/schemas/BidSplitting"
+        - $ref: "#/components/schemas/Rebidding"
 
     RegionList:
       type: object

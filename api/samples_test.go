@@ -60,6 +60,7 @@ var nemRegions = []string{"NSW1", "QLD1", "SA1", "TAS1", "VIC1"}
 // The expected values in this file are the twelve that come with the sample reports, worked out from the files by other means.
 func TestAEMOsOwnReports(t *testing.T) {
 	r := withSamples(t, "aemo-reports/original/*.zip")
+	r.expectCounterPriceOfMay2024()
 
 	const week = "&from=2024-05-19T00:25&to=2024-05-26T00:25"
 	prices, sum := r.series("region=QLD1" + week)
@@ -137,6 +138,7 @@ func TestBidsOfJanuary2025(t *testing.T) {
 	setter := offers[slices.IndexFunc(offers, func(o client.Offer) bool { return o.Price == spike })]
 	expect(t, "value 10", fmt.Sprint(spike, " ", setter.Unit, " ", setter.Band, offered(five, spike), offered(six, spike)), "14299.61 W/HOE#1 8 14033 14433")
 	expect(t, "value 11", fmt.Sprint(before, offered(five, before), offered(six, before)), "365.95 13550 14079")
+	r.expectQueenslandsSpike()
 
 	scheduled := map[string]bool{}
 	for _, unit := range get[client.UnitList](r, "/v1/units?region=QLD1&at="+six).Units {

@@ -358,6 +358,76 @@ type BidList struct {
 	Warnings []Warning `json:"warnings"`
 }
 
+// BidSplitter defines model for BidSplitter.
+type BidSplitter struct {
+	// Intervals Those in which it has a bid. The MW are means over them.
+	Intervals int `json:"intervals"`
+
+	// MeanSpan The dearest price with MW on offer less the cheapest, where it offers any. Zero if it never does.
+	MeanSpan   float64 `json:"mean_span"`
+	MedianSpan float64 `json:"median_span"`
+
+	// NearCapMW Above 80% of the cap.
+	NearCapMW float64 `json:"near_cap_mw"`
+
+	// NearFloorMW At or below 80% of the floor.
+	NearFloorMW float64 `json:"near_floor_mw"`
+	OfferedMW   float64 `json:"offered_mw"`
+	Rank        int     `json:"rank"`
+
+	// SplitMW The lesser of those two in each interval.
+	SplitMW float64 `json:"split_mw"`
+
+	// SplitShare The share of intervals with both.
+	SplitShare float64 `json:"split_share"`
+	Station    string  `json:"station"`
+	Unit       string  `json:"unit"`
+}
+
+// BidSplitting defines model for BidSplitting.
+type BidSplitting struct {
+	From time.Time `json:"from"`
+
+	// Intervals Those that have bids.
+	Intervals   int              `json:"intervals"`
+	Notice      string           `json:"notice"`
+	Region      string           `json:"region"`
+	Regressions []SpanRegression `json:"regressions"`
+
+	// Settlement `half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`.
+	Settlement string `json:"settlement"`
+	Simulated  bool   `json:"simulated"`
+
+	// Spikes Of those, the ones above the threshold.
+	Spikes    int       `json:"spikes"`
+	Threshold float64   `json:"threshold"`
+	To        time.Time `json:"to"`
+
+	// Units In order of `split_mw`, and then of `mean_span`.
+	Units    []BidSplitter `json:"units"`
+	Warnings []Warning     `json:"warnings"`
+}
+
+// BiddingStudy defines model for BiddingStudy.
+type BiddingStudy struct {
+	From time.Time `json:"from"`
+
+	// Intervals Those that have bids.
+	Intervals int    `json:"intervals"`
+	Notice    string `json:"notice"`
+	Region    string `json:"region"`
+
+	// Settlement `half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`.
+	Settlement string `json:"settlement"`
+	Simulated  bool   `json:"simulated"`
+
+	// Spikes Of those, the ones above the threshold.
+	Spikes    int       `json:"spikes"`
+	Threshold float64   `json:"threshold"`
+	To        time.Time `json:"to"`
+	Warnings  []Warning `json:"warnings"`
+}
+
 // Boiler It is off, or anywhere on the line from `min` to `max`.
 type Boiler struct {
 	// FuelPrice For each unit of fuel. Required with `fuel_per_hour`.
@@ -525,6 +595,50 @@ type CostSpread struct {
 
 	// Var The cost's quantile at the level.
 	Var float64 `json:"var"`
+}
+
+// CounterPriceEpisode defines model for CounterPriceEpisode.
+type CounterPriceEpisode struct {
+	End       time.Time `json:"end"`
+	EnergyMWh float64   `json:"energy_mwh"`
+
+	// Exporter The dearer region.
+	Exporter string  `json:"exporter"`
+	Importer string  `json:"importer"`
+	Minutes  int     `json:"minutes"`
+	PeakMW   float64 `json:"peak_mw"`
+
+	// Residue Energy times the importer's price less the exporter's, before losses. It is negative.
+	Residue float64   `json:"residue"`
+	Start   time.Time `json:"start"`
+}
+
+// CounterPriceFlows defines model for CounterPriceFlows.
+type CounterPriceFlows struct {
+	Currency  string                `json:"currency"`
+	Episodes  []CounterPriceEpisode `json:"episodes"`
+	From      time.Time             `json:"from"`
+	Region    string                `json:"region"`
+	Simulated bool                  `json:"simulated"`
+	To        time.Time             `json:"to"`
+
+	// Totals For each direction of each border that could be studied.
+	Totals   []Counterflow `json:"totals"`
+	Warnings []Warning     `json:"warnings"`
+}
+
+// Counterflow defines model for Counterflow.
+type Counterflow struct {
+	EnergyMWh float64 `json:"energy_mwh"`
+
+	// Exporter The dearer region.
+	Exporter string  `json:"exporter"`
+	Importer string  `json:"importer"`
+	Minutes  int     `json:"minutes"`
+	PeakMW   float64 `json:"peak_mw"`
+
+	// Residue Energy times the importer's price less the exporter's, before losses. It is negative.
+	Residue float64 `json:"residue"`
 }
 
 // Coverage defines model for Coverage.
@@ -1114,7 +1228,7 @@ type Job struct {
 	FinishedAt *time.Time `json:"finished_at"`
 	ID         string     `json:"id"`
 
-	// Kind `fit`, `backtest`, `schedule_backtest` or `sync`.
+	// Kind `fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
 	Kind string `json:"kind"`
 
 	// Progress From 0 to 1.
@@ -1294,6 +1408,15 @@ type OfferCurve struct {
 	Warnings []Warning `json:"warnings"`
 }
 
+// OfferPoint defines model for OfferPoint.
+type OfferPoint struct {
+	// BeforeMW Offered at or below the price.
+	BeforeMW float64 `json:"before_mw"`
+	ChangeMW float64 `json:"change_mw"`
+	DuringMW float64 `json:"during_mw"`
+	Price    float64 `json:"price"`
+}
+
 // Parameter defines model for Parameter.
 type Parameter struct {
 	Default     json.RawMessage `json:"default"`
@@ -1340,6 +1463,34 @@ type PeriodRisk struct {
 
 	// Var The loss that a share `level` of paths stays at or below. It is negative where even that is a profit.
 	Var float64 `json:"var"`
+}
+
+// PhaseChange defines model for PhaseChange.
+type PhaseChange struct {
+	Intervals    int     `json:"intervals"`
+	MeanChangeMW float64 `json:"mean_change_mw"`
+
+	// Phase `ordinary`, `spike`, `first_after`, `second_after`, `rest_of_period` or `next_period`.
+	Phase string `json:"phase"`
+}
+
+// PhaseCoefficient defines model for PhaseCoefficient.
+type PhaseCoefficient struct {
+	Converged bool `json:"converged"`
+
+	// Intervals In the phase.
+	Intervals int     `json:"intervals"`
+	Level     float64 `json:"level"`
+
+	// Lower Of the 95% credible interval.
+	Lower float64 `json:"lower"`
+
+	// Mean Of the posterior.
+	Mean float64 `json:"mean"`
+
+	// Phase `ordinary`, `spike`, `first_after`, `second_after`, `rest_of_period` or `next_period`. The first is the intercept, and the others add to it.
+	Phase string  `json:"phase"`
+	Upper float64 `json:"upper"`
 }
 
 // PositionRisk The positions' `contribution` adds up to the book's measures. `alone` measures the position by itself.
@@ -1466,6 +1617,62 @@ type PumpStation struct {
 
 // PumpStationType defines model for PumpStation.Type.
 type PumpStationType string
+
+// Rebid defines model for Rebid.
+type Rebid struct {
+	// ChangeMW In what the unit offers at or below `price`, from the interval before.
+	ChangeMW float64   `json:"change_mw"`
+	End      time.Time `json:"end"`
+	Phase    string    `json:"phase"`
+	Price    float64   `json:"price"`
+	Start    time.Time `json:"start"`
+	Unit     string    `json:"unit"`
+}
+
+// RebidMover defines model for RebidMover.
+type RebidMover struct {
+	// AddedMW The sum of the rises.
+	AddedMW       float64 `json:"added_mw"`
+	NetAfterMW    float64 `json:"net_after_mw"`
+	NetInSpikesMW float64 `json:"net_in_spikes_mw"`
+
+	// Rebids The intervals in which its offer at the price changed.
+	Rebids  int    `json:"rebids"`
+	Station string `json:"station"`
+	Unit    string `json:"unit"`
+
+	// WithdrawnMW The sum of the falls.
+	WithdrawnMW float64 `json:"withdrawn_mw"`
+}
+
+// Rebidding defines model for Rebidding.
+type Rebidding struct {
+	// Coefficients In MW. Empty if there is no spike.
+	Coefficients []PhaseCoefficient `json:"coefficients"`
+	From         time.Time          `json:"from"`
+
+	// Intervals Those that have bids.
+	Intervals int           `json:"intervals"`
+	Notice    string        `json:"notice"`
+	Phases    []PhaseChange `json:"phases"`
+
+	// Rebids The 100 largest in or after spikes.
+	Rebids []Rebid `json:"rebids"`
+	Region string  `json:"region"`
+
+	// Settlement `half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`.
+	Settlement string `json:"settlement"`
+	Simulated  bool   `json:"simulated"`
+
+	// Spikes Of those, the ones above the threshold.
+	Spikes    int       `json:"spikes"`
+	Threshold float64   `json:"threshold"`
+	To        time.Time `json:"to"`
+
+	// Units Those that moved in or after spikes, the most MW first.
+	Units    []RebidMover `json:"units"`
+	Warnings []Warning    `json:"warnings"`
+}
 
 // Region defines model for Region.
 type Region struct {
@@ -2112,6 +2319,12 @@ type Solar struct {
 // SolarType defines model for Solar.Type.
 type SolarType string
 
+// SpanRegression defines model for SpanRegression.
+type SpanRegression struct {
+	Coefficients []PhaseCoefficient `json:"coefficients"`
+	Unit         string             `json:"unit"`
+}
+
 // SpikeDay A market day that the forecast touches.
 type SpikeDay struct {
 	Date string `json:"date"`
@@ -2121,6 +2334,32 @@ type SpikeDay struct {
 
 	// StressedProbability The chance of the stressed regime, from the model `regime-switching`. Null if that has too little history, or no fit within `wait`.
 	StressedProbability *float64 `json:"stressed_probability"`
+}
+
+// SpikeEpisode defines model for SpikeEpisode.
+type SpikeEpisode struct {
+	End       time.Time `json:"end"`
+	MeanPrice float64   `json:"mean_price"`
+
+	// Minutes Its duration, with any lulls.
+	Minutes      int     `json:"minutes"`
+	MinutesAbove int     `json:"minutes_above"`
+	Peak         float64 `json:"peak"`
+
+	// PeakStart The start of the first interval at the peak.
+	PeakStart time.Time `json:"peak_start"`
+	Start     time.Time `json:"start"`
+}
+
+// SpikeEpisodeList defines model for SpikeEpisodeList.
+type SpikeEpisodeList struct {
+	Episodes  []SpikeEpisode `json:"episodes"`
+	Region    string         `json:"region"`
+	Simulated bool           `json:"simulated"`
+	Step      string         `json:"step"`
+	Threshold float64        `json:"threshold"`
+	Unit      string         `json:"unit"`
+	Warnings  []Warning      `json:"warnings"`
 }
 
 // SpikeForecast defines model for SpikeForecast.
@@ -2145,6 +2384,42 @@ type SpikeInterval struct {
 	Start       time.Time `json:"start"`
 }
 
+// SpikeStory defines model for SpikeStory.
+type SpikeStory struct {
+	// Constraints All in the market that bound, the largest marginal value first.
+	Constraints []StoryConstraint `json:"constraints"`
+	Episode     *SpikeEpisode     `json:"episode"`
+	Flows       []StoryLink       `json:"flows"`
+	Forecast    *StoryForecast    `json:"forecast"`
+
+	// Intervals From an hour before the episode to an hour after.
+	Intervals []StoryInterval `json:"intervals"`
+
+	// Missing Any of `demand`, `available_generation`, `bids`, `flows`, `flow_limits`, `constraints` and `forecast`. Each has a warning.
+	Missing []string     `json:"missing"`
+	Notice  string       `json:"notice"`
+	Offers  *StoryOffers `json:"offers"`
+
+	// Rebids For each key price, the units whose bids changed, the largest change first.
+	Rebids    []StoryRebid `json:"rebids"`
+	Region    string       `json:"region"`
+	Simulated bool         `json:"simulated"`
+	Step      string       `json:"step"`
+	Threshold float64      `json:"threshold"`
+	Unit      string       `json:"unit"`
+	Warnings  []Warning    `json:"warnings"`
+}
+
+// SpikeStudy defines model for SpikeStudy.
+type SpikeStudy struct {
+	Region    string    `json:"region"`
+	Simulated bool      `json:"simulated"`
+	Step      string    `json:"step"`
+	Threshold float64   `json:"threshold"`
+	Unit      string    `json:"unit"`
+	Warnings  []Warning `json:"warnings"`
+}
+
 // Statistic defines model for Statistic.
 type Statistic struct {
 	Name  string  `json:"name"`
@@ -2159,6 +2434,95 @@ type StoredSite struct {
 	// currency of the prices. An unknown field is a 400 at any depth. docs/sites.md has the rules and defaults in full.
 	Site      Site      `json:"site"`
 	UpdatedAt time.Time `json:"updated_at"`
+}
+
+// StoryConstraint defines model for StoryConstraint.
+type StoryConstraint struct {
+	ID        string `json:"id"`
+	Intervals int    `json:"intervals"`
+
+	// MarginalValue The farthest from zero.
+	MarginalValue float64 `json:"marginal_value"`
+}
+
+// StoryForecast defines model for StoryForecast.
+type StoryForecast struct {
+	// Intervals Those of the episode, up to a day from the origin.
+	Intervals []StoryOutturn `json:"intervals"`
+	Model     string         `json:"model"`
+	Origin    time.Time      `json:"origin"`
+
+	// Source `track_record` if it was issued, or `as_of` if it is made now from what was known then.
+	Source string `json:"source"`
+
+	// Threshold That of `p_above`.
+	Threshold float64 `json:"threshold"`
+}
+
+// StoryInterval defines model for StoryInterval.
+type StoryInterval struct {
+	AvailableMW      *float64  `json:"available_mw"`
+	DemandMW         *float64  `json:"demand_mw"`
+	End              time.Time `json:"end"`
+	ImportHeadroomMW *float64  `json:"import_headroom_mw"`
+	Price            *float64  `json:"price"`
+	Start            time.Time `json:"start"`
+}
+
+// StoryLink defines model for StoryLink.
+type StoryLink struct {
+	AtExportLimit int `json:"at_export_limit"`
+
+	// AtImportLimit Those in which at most 1 MW more could come into the region.
+	AtImportLimit  int    `json:"at_import_limit"`
+	Interconnector string `json:"interconnector"`
+	Intervals      int    `json:"intervals"`
+
+	// LimitedBy The constraints that set the limits reached.
+	LimitedBy []string `json:"limited_by"`
+
+	// MeanImportMW Into the region.
+	MeanImportMW float64 `json:"mean_import_mw"`
+	Neighbour    string  `json:"neighbour"`
+
+	// WithLimits The intervals whose limits are stored.
+	WithLimits int `json:"with_limits"`
+}
+
+// StoryOffers defines model for StoryOffers.
+type StoryOffers struct {
+	BeforeStart time.Time `json:"before_start"`
+
+	// Curve At every price where either curve has a step.
+	Curve       []OfferPoint `json:"curve"`
+	DuringStart time.Time    `json:"during_start"`
+
+	// KeyPrices At the threshold and at the prices of the two intervals.
+	KeyPrices []OfferPoint `json:"key_prices"`
+
+	// Settlement `half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`.
+	Settlement string `json:"settlement"`
+}
+
+// StoryOutturn defines model for StoryOutturn.
+type StoryOutturn struct {
+	Actual *float64  `json:"actual"`
+	End    time.Time `json:"end"`
+	Mean   float64   `json:"mean"`
+	Median float64   `json:"median"`
+	PAbove float64   `json:"p_above"`
+	Q95    float64   `json:"q95"`
+	Start  time.Time `json:"start"`
+}
+
+// StoryRebid defines model for StoryRebid.
+type StoryRebid struct {
+	// BeforeMW Offered at or below the price.
+	BeforeMW float64 `json:"before_mw"`
+	ChangeMW float64 `json:"change_mw"`
+	DuringMW float64 `json:"during_mw"`
+	Price    float64 `json:"price"`
+	Unit     string  `json:"unit"`
 }
 
 // SupplyCurves defines model for SupplyCurves.
@@ -2584,6 +2948,60 @@ type GetIssuedForecastsParams struct {
 	Format string `form:"format,omitempty" json:"format,omitempty"`
 }
 
+// StudyBidSplittingParams defines parameters for StudyBidSplitting.
+type StudyBidSplittingParams struct {
+	// Region A region's id. Required unless `job` is given.
+	Region string `form:"region,omitempty" json:"region,omitempty"`
+
+	// From The start of the range. Without `to`, the range is a day.
+	From FromParam `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The end of the range, which is at most 366 days. The default range is the last 30 days of stored bids.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Threshold The price above which an interval is a spike. The default is the region's.
+	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Quantiles Up to 50 levels from 0.01 to 0.99. The default is 0.05, 0.2, 0.35, 0.5, 0.65, 0.8 and 0.95.
+	Quantiles []float64 `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// Draws The most that each of two chains keeps: 100 to 10000, by default 1000.
+	Draws *int `form:"draws,omitempty" json:"draws,omitempty"`
+
+	// Wait How long to wait for the study: `10s` by default, at most `10m`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Job The job of an earlier request, whose answer is wanted.
+	Job string `form:"job,omitempty" json:"job,omitempty"`
+
+	// Units Up to 10 units that get a regression. The default is the first three of the ranking.
+	Units []string `form:"units,omitempty" json:"units,omitempty"`
+
+	// Table Which table a CSV gives: `units`, the default, or `coefficients`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// StudyCounterPriceFlowsParams defines parameters for StudyCounterPriceFlows.
+type StudyCounterPriceFlowsParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// From The start of the range. Without `to`, the range is a day.
+	From FromParam `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The end of the range, which is at most 366 days. The default range is the last 30 days of stored flows.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Table Which table a CSV gives: `episodes`, the default, or `totals`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
 // StudyPriceImpulseParams defines parameters for StudyPriceImpulse.
 type StudyPriceImpulseParams struct {
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
@@ -2591,6 +3009,102 @@ type StudyPriceImpulseParams struct {
 
 	// Wait In place of the body's `wait`.
 	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+}
+
+// StudyRebiddingParams defines parameters for StudyRebidding.
+type StudyRebiddingParams struct {
+	// Region A region's id. Required unless `job` is given.
+	Region string `form:"region,omitempty" json:"region,omitempty"`
+
+	// From The start of the range. Without `to`, the range is a day.
+	From FromParam `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The end of the range, which is at most 366 days. The default range is the last 30 days of stored bids.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Threshold The price above which an interval is a spike. The default is the region's.
+	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Quantiles Up to 50 levels from 0.01 to 0.99. The default is 0.05, 0.2, 0.35, 0.5, 0.65, 0.8 and 0.95.
+	Quantiles []float64 `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// Draws The most that each of two chains keeps: 100 to 10000, by default 1000.
+	Draws *int `form:"draws,omitempty" json:"draws,omitempty"`
+
+	// Wait How long to wait for the study: `10s` by default, at most `10m`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Job The job of an earlier request, whose answer is wanted.
+	Job string `form:"job,omitempty" json:"job,omitempty"`
+
+	// Table Which table a CSV gives: `coefficients`, the default, `phases`, `units` or `rebids`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// GetSpikeStoryParams defines parameters for GetSpikeStory.
+type GetSpikeStoryParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Threshold The price above which an interval is a spike. The default is the region's.
+	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Step The step of the prices. The default is the finest that serves the whole range.
+	Step string `form:"step,omitempty" json:"step,omitempty"`
+
+	// Gap The longest lull that does not end an episode: `30m` by default, at most `6h`.
+	Gap string `form:"gap,omitempty" json:"gap,omitempty"`
+
+	// At One interval only. It is the one that starts at or contains this time.
+	At AtParam `form:"at,omitempty" json:"at,omitempty"`
+
+	// End One interval only. It is the one that ends at this time, as AEMO stamps it.
+	End EndParam `form:"end,omitempty" json:"end,omitempty"`
+
+	// Before How long before that interval the offers are compared with, at most `24h`. The default is the last interval before the episode.
+	Before string `form:"before,omitempty" json:"before,omitempty"`
+
+	// Model The forecast's model. The default is the one that the track record has, or else `auto`.
+	Model string `form:"model,omitempty" json:"model,omitempty"`
+
+	// Lead The least time from the forecast's origin to the episode: `1h` by default, at most `22h`.
+	Lead string `form:"lead,omitempty" json:"lead,omitempty"`
+
+	// Wait How long to wait for a fit: `2s` by default, at most `10m`. After that the `history` model answers.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Table Which table a CSV gives: `intervals`, the default, `key_prices`, `curve`, `rebids`, `flows`, `constraints` or `forecast`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// ListSpikeEpisodesParams defines parameters for ListSpikeEpisodes.
+type ListSpikeEpisodesParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Threshold The price above which an interval is a spike. The default is the region's.
+	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Step The step of the prices. The default is the finest that serves the whole range.
+	Step string `form:"step,omitempty" json:"step,omitempty"`
+
+	// Gap The longest lull that does not end an episode: `30m` by default, at most `6h`.
+	Gap string `form:"gap,omitempty" json:"gap,omitempty"`
+
+	// From The start of the range. The default is the first stored price.
+	From string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The end of the range. The default is the last stored price.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
 
 // GetSupplyCurvesParams defines parameters for GetSupplyCurves.
@@ -3003,7 +3517,7 @@ type ImportFileParams struct {
 
 // ListJobsParams defines parameters for ListJobs.
 type ListJobsParams struct {
-	// Kind `fit`, `backtest`, `schedule_backtest` or `sync`.
+	// Kind `fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
 	Kind string `form:"kind,omitempty" json:"kind,omitempty"`
 
 	// State Only jobs in this state.
@@ -3568,6 +4082,58 @@ func (t *JobResult) MergeScheduleBacktestResult(v ScheduleBacktestResult) error 
 	return err
 }
 
+// AsBidSplitting returns the union data inside the JobResult as a BidSplitting
+func (t JobResult) AsBidSplitting() (BidSplitting, error) {
+	var body BidSplitting
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromBidSplitting overwrites any union data inside the JobResult as the provided BidSplitting
+func (t *JobResult) FromBidSplitting(v BidSplitting) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeBidSplitting performs a merge with any union data inside the JobResult, using the provided BidSplitting
+func (t *JobResult) MergeBidSplitting(v BidSplitting) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+// AsRebidding returns the union data inside the JobResult as a Rebidding
+func (t JobResult) AsRebidding() (Rebidding, error) {
+	var body Rebidding
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromRebidding overwrites any union data inside the JobResult as the provided Rebidding
+func (t *JobResult) FromRebidding(v Rebidding) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeRebidding performs a merge with any union data inside the JobResult, using the provided Rebidding
+func (t *JobResult) MergeRebidding(v Rebidding) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
 func (t JobResult) MarshalJSON() ([]byte, error) {
 	b, err := t.union.MarshalJSON()
 	return b, err
@@ -3824,6 +4390,21 @@ type ClientInterface interface {
 	// Corresponds with GET /v1/accuracy/forecasts (the `GetIssuedForecasts` operationId).
 	GetIssuedForecasts(ctx context.Context, params *GetIssuedForecastsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// StudyBidSplitting Rank units by what they offer near the floor and the cap at once
+	//
+	// Each unit's bid span, and its Bayesian quantile regression on the phases of a spike (Li 2016, equation 6.1).
+	// The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+	//
+	// Corresponds with GET /v1/analysis/bid-splitting (the `StudyBidSplitting` operationId).
+	StudyBidSplitting(ctx context.Context, params *StudyBidSplittingParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// StudyCounterPriceFlows List the episodes in which power flowed to a cheaper region
+	//
+	// Covers both directions across each border of the region. Parallel interconnectors are netted.
+	//
+	// Corresponds with GET /v1/analysis/counter-price-flows (the `StudyCounterPriceFlows` operationId).
+	StudyCounterPriceFlows(ctx context.Context, params *StudyCounterPriceFlowsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// StudyPriceImpulseWithBody Follow a price shock over regions and hours
 	//
 	// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
@@ -3843,6 +4424,29 @@ type ClientInterface interface {
 	//
 	// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
 	StudyPriceImpulse(ctx context.Context, params *StudyPriceImpulseParams, body StudyPriceImpulseJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// StudyRebidding Show how offers change around spikes, and which units moved most
+	//
+	// The change from one interval to the next in the MW offered at or below the later price, by phase of a spike (Li 2016, Table 6.4).
+	// The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+	//
+	// Corresponds with GET /v1/analysis/rebidding (the `StudyRebidding` operationId).
+	StudyRebidding(ctx context.Context, params *StudyRebiddingParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetSpikeStory Tell the story of one spike episode
+	//
+	// The episode is the one that holds the interval `at` or `end`. With neither, it is the latest of the last 30 days of prices, and the interval is its peak.
+	// What is not stored is named in `missing`.
+	//
+	// Corresponds with GET /v1/analysis/spike-story (the `GetSpikeStory` operationId).
+	GetSpikeStory(ctx context.Context, params *GetSpikeStoryParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ListSpikeEpisodes List spike episodes
+	//
+	// An episode starts and ends with a price above the threshold. The range has at most 1000000 intervals.
+	//
+	// Corresponds with GET /v1/analysis/spikes (the `ListSpikeEpisodes` operationId).
+	ListSpikeEpisodes(ctx context.Context, params *ListSpikeEpisodesParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetSupplyCurves Show how prices rise with each region's supply and flows
 	//
@@ -4371,6 +4975,41 @@ func (c *Client) GetIssuedForecasts(ctx context.Context, params *GetIssuedForeca
 	return c.Client.Do(req)
 }
 
+// StudyBidSplitting Rank units by what they offer near the floor and the cap at once
+//
+// Each unit's bid span, and its Bayesian quantile regression on the phases of a spike (Li 2016, equation 6.1).
+// The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+//
+// Corresponds with GET /v1/analysis/bid-splitting (the `StudyBidSplitting` operationId).
+func (c *Client) StudyBidSplitting(ctx context.Context, params *StudyBidSplittingParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewStudyBidSplittingRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// StudyCounterPriceFlows List the episodes in which power flowed to a cheaper region
+//
+// Covers both directions across each border of the region. Parallel interconnectors are netted.
+//
+// Corresponds with GET /v1/analysis/counter-price-flows (the `StudyCounterPriceFlows` operationId).
+func (c *Client) StudyCounterPriceFlows(ctx context.Context, params *StudyCounterPriceFlowsParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewStudyCounterPriceFlowsRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // StudyPriceImpulseWithBody Follow a price shock over regions and hours
 //
 // Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
@@ -4401,6 +5040,59 @@ func (c *Client) StudyPriceImpulseWithBody(ctx context.Context, params *StudyPri
 // Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
 func (c *Client) StudyPriceImpulse(ctx context.Context, params *StudyPriceImpulseParams, body StudyPriceImpulseJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewStudyPriceImpulseRequest(c.Server, params, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// StudyRebidding Show how offers change around spikes, and which units moved most
+//
+// The change from one interval to the next in the MW offered at or below the later price, by phase of a spike (Li 2016, Table 6.4).
+// The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+//
+// Corresponds with GET /v1/analysis/rebidding (the `StudyRebidding` operationId).
+func (c *Client) StudyRebidding(ctx context.Context, params *StudyRebiddingParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewStudyRebiddingRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetSpikeStory Tell the story of one spike episode
+//
+// The episode is the one that holds the interval `at` or `end`. With neither, it is the latest of the last 30 days of prices, and the interval is its peak.
+// What is not stored is named in `missing`.
+//
+// Corresponds with GET /v1/analysis/spike-story (the `GetSpikeStory` operationId).
+func (c *Client) GetSpikeStory(ctx context.Context, params *GetSpikeStoryParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetSpikeStoryRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ListSpikeEpisodes List spike episodes
+//
+// An episode starts and ends with a price above the threshold. The range has at most 1000000 intervals.
+//
+// Corresponds with GET /v1/analysis/spikes (the `ListSpikeEpisodes` operationId).
+func (c *Client) ListSpikeEpisodes(ctx context.Context, params *ListSpikeEpisodesParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewListSpikeEpisodesRequest(c.Server, params)
 	if err != nil {
 		return nil, err
 	}
@@ -5675,6 +6367,234 @@ func NewGetIssuedForecastsRequest(server string, params *GetIssuedForecastsParam
 	return req, nil
 }
 
+// NewStudyBidSplittingRequest constructs an http.Request for the StudyBidSplitting method
+func NewStudyBidSplittingRequest(server string, params *StudyBidSplittingParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/bid-splitting"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Threshold != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "threshold", *params.Threshold, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Quantiles != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "quantiles", params.Quantiles, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Draws != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "draws", *params.Draws, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "job", params.Job, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Units != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "units", params.Units, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewStudyCounterPriceFlowsRequest constructs an http.Request for the StudyCounterPriceFlows method
+func NewStudyCounterPriceFlowsRequest(server string, params *StudyCounterPriceFlowsParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/counter-price-flows"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewStudyPriceImpulseRequest calls the generic StudyPriceImpulse builder with application/json body
 func NewStudyPriceImpulseRequest(server string, params *StudyPriceImpulseParams, body StudyPriceImpulseJSONRequestBody) (*http.Request, error) {
 	var bodyReader io.Reader
@@ -5742,6 +6662,384 @@ func NewStudyPriceImpulseRequestWithBody(server string, params *StudyPriceImpuls
 	}
 
 	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
+// NewStudyRebiddingRequest constructs an http.Request for the StudyRebidding method
+func NewStudyRebiddingRequest(server string, params *StudyRebiddingParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/rebidding"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Threshold != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "threshold", *params.Threshold, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Quantiles != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "quantiles", params.Quantiles, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Draws != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "draws", *params.Draws, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "job", params.Job, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewGetSpikeStoryRequest constructs an http.Request for the GetSpikeStory method
+func NewGetSpikeStoryRequest(server string, params *GetSpikeStoryParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/spike-story"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Threshold != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "threshold", *params.Threshold, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "step", params.Step, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "gap", params.Gap, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "at", params.At, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "end", params.End, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "before", params.Before, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "model", params.Model, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "lead", params.Lead, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewListSpikeEpisodesRequest constructs an http.Request for the ListSpikeEpisodes method
+func NewListSpikeEpisodesRequest(server string, params *ListSpikeEpisodesParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/spikes"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Threshold != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "threshold", *params.Threshold, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "step", params.Step, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "gap", params.Gap, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
 
 	return req, nil
 }
@@ -8761,6 +10059,25 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /v1/accuracy/forecasts (the `GetIssuedForecasts` operationId).
 	GetIssuedForecastsWithResponse(ctx context.Context, params *GetIssuedForecastsParams, reqEditors ...RequestEditorFn) (*GetIssuedForecastsResponse, error)
 
+	// StudyBidSplittingWithResponse Rank units by what they offer near the floor and the cap at once
+	//
+	// Each unit's bid span, and its Bayesian quantile regression on the phases of a spike (Li 2016, equation 6.1).
+	// The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/analysis/bid-splitting (the `StudyBidSplitting` operationId).
+	StudyBidSplittingWithResponse(ctx context.Context, params *StudyBidSplittingParams, reqEditors ...RequestEditorFn) (*StudyBidSplittingResponse, error)
+
+	// StudyCounterPriceFlowsWithResponse List the episodes in which power flowed to a cheaper region
+	//
+	// Covers both directions across each border of the region. Parallel interconnectors are netted.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/analysis/counter-price-flows (the `StudyCounterPriceFlows` operationId).
+	StudyCounterPriceFlowsWithResponse(ctx context.Context, params *StudyCounterPriceFlowsParams, reqEditors ...RequestEditorFn) (*StudyCounterPriceFlowsResponse, error)
+
 	// StudyPriceImpulseWithBodyWithResponse Follow a price shock over regions and hours
 	//
 	// Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
@@ -8780,6 +10097,35 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with POST /v1/analysis/price-impulse (the `StudyPriceImpulse` operationId).
 	StudyPriceImpulseWithResponse(ctx context.Context, params *StudyPriceImpulseParams, body StudyPriceImpulseJSONRequestBody, reqEditors ...RequestEditorFn) (*StudyPriceImpulseResponse, error)
+
+	// StudyRebiddingWithResponse Show how offers change around spikes, and which units moved most
+	//
+	// The change from one interval to the next in the MW offered at or below the later price, by phase of a spike (Li 2016, Table 6.4).
+	// The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/analysis/rebidding (the `StudyRebidding` operationId).
+	StudyRebiddingWithResponse(ctx context.Context, params *StudyRebiddingParams, reqEditors ...RequestEditorFn) (*StudyRebiddingResponse, error)
+
+	// GetSpikeStoryWithResponse Tell the story of one spike episode
+	//
+	// The episode is the one that holds the interval `at` or `end`. With neither, it is the latest of the last 30 days of prices, and the interval is its peak.
+	// What is not stored is named in `missing`.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/analysis/spike-story (the `GetSpikeStory` operationId).
+	GetSpikeStoryWithResponse(ctx context.Context, params *GetSpikeStoryParams, reqEditors ...RequestEditorFn) (*GetSpikeStoryResponse, error)
+
+	// ListSpikeEpisodesWithResponse List spike episodes
+	//
+	// An episode starts and ends with a price above the threshold. The range has at most 1000000 intervals.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/analysis/spikes (the `ListSpikeEpisodes` operationId).
+	ListSpikeEpisodesWithResponse(ctx context.Context, params *ListSpikeEpisodesParams, reqEditors ...RequestEditorFn) (*ListSpikeEpisodesResponse, error)
 
 	// GetSupplyCurvesWithResponse Show how prices rise with each region's supply and flows
 	//
@@ -9590,6 +10936,130 @@ func (r GetIssuedForecastsResponse) ContentType() string {
 	return ""
 }
 
+// StudyBidSplittingResponse200Headers the declared response headers of an HTTP 200 response for StudyBidSplitting
+type StudyBidSplittingResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+// StudyBidSplittingResponse202Headers the declared response headers of an HTTP 202 response for StudyBidSplitting
+type StudyBidSplittingResponse202Headers struct {
+	Location string
+}
+
+type StudyBidSplittingResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *BidSplitting
+	// JSON202 the response for an HTTP 202 `application/json` response
+	JSON202 *Accepted
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *StudyBidSplittingResponse200Headers
+	// Headers202 the parsed response headers for an HTTP 202 response
+	Headers202 *StudyBidSplittingResponse202Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r StudyBidSplittingResponse) GetJSON200() *BidSplitting {
+	return r.JSON200
+}
+
+// GetJSON202 returns the response for an HTTP 202 `application/json` response
+func (r StudyBidSplittingResponse) GetJSON202() *Accepted {
+	return r.JSON202
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r StudyBidSplittingResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r StudyBidSplittingResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r StudyBidSplittingResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r StudyBidSplittingResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r StudyBidSplittingResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// StudyCounterPriceFlowsResponse200Headers the declared response headers of an HTTP 200 response for StudyCounterPriceFlows
+type StudyCounterPriceFlowsResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+type StudyCounterPriceFlowsResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *CounterPriceFlows
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *StudyCounterPriceFlowsResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r StudyCounterPriceFlowsResponse) GetJSON200() *CounterPriceFlows {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r StudyCounterPriceFlowsResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r StudyCounterPriceFlowsResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r StudyCounterPriceFlowsResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r StudyCounterPriceFlowsResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r StudyCounterPriceFlowsResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // StudyPriceImpulseResponse200Headers the declared response headers of an HTTP 200 response for StudyPriceImpulse
 type StudyPriceImpulseResponse200Headers struct {
 	MeritcastModel    string
@@ -9654,6 +11124,185 @@ func (r StudyPriceImpulseResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r StudyPriceImpulseResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// StudyRebiddingResponse200Headers the declared response headers of an HTTP 200 response for StudyRebidding
+type StudyRebiddingResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+// StudyRebiddingResponse202Headers the declared response headers of an HTTP 202 response for StudyRebidding
+type StudyRebiddingResponse202Headers struct {
+	Location string
+}
+
+type StudyRebiddingResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Rebidding
+	// JSON202 the response for an HTTP 202 `application/json` response
+	JSON202 *Accepted
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *StudyRebiddingResponse200Headers
+	// Headers202 the parsed response headers for an HTTP 202 response
+	Headers202 *StudyRebiddingResponse202Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r StudyRebiddingResponse) GetJSON200() *Rebidding {
+	return r.JSON200
+}
+
+// GetJSON202 returns the response for an HTTP 202 `application/json` response
+func (r StudyRebiddingResponse) GetJSON202() *Accepted {
+	return r.JSON202
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r StudyRebiddingResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r StudyRebiddingResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r StudyRebiddingResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r StudyRebiddingResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r StudyRebiddingResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// GetSpikeStoryResponse200Headers the declared response headers of an HTTP 200 response for GetSpikeStory
+type GetSpikeStoryResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+type GetSpikeStoryResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *SpikeStory
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *GetSpikeStoryResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r GetSpikeStoryResponse) GetJSON200() *SpikeStory {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetSpikeStoryResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetSpikeStoryResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetSpikeStoryResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetSpikeStoryResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetSpikeStoryResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// ListSpikeEpisodesResponse200Headers the declared response headers of an HTTP 200 response for ListSpikeEpisodes
+type ListSpikeEpisodesResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+type ListSpikeEpisodesResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *SpikeEpisodeList
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *ListSpikeEpisodesResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ListSpikeEpisodesResponse) GetJSON200() *SpikeEpisodeList {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ListSpikeEpisodesResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ListSpikeEpisodesResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ListSpikeEpisodesResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ListSpikeEpisodesResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ListSpikeEpisodesResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -11876,6 +13525,37 @@ func (c *ClientWithResponses) GetIssuedForecastsWithResponse(ctx context.Context
 	return ParseGetIssuedForecastsResponse(rsp)
 }
 
+// StudyBidSplittingWithResponse Rank units by what they offer near the floor and the cap at once
+//
+// Each unit's bid span, and its Bayesian quantile regression on the phases of a spike (Li 2016, equation 6.1).
+// The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/analysis/bid-splitting (the `StudyBidSplitting` operationId).
+func (c *ClientWithResponses) StudyBidSplittingWithResponse(ctx context.Context, params *StudyBidSplittingParams, reqEditors ...RequestEditorFn) (*StudyBidSplittingResponse, error) {
+	rsp, err := c.StudyBidSplitting(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseStudyBidSplittingResponse(rsp)
+}
+
+// StudyCounterPriceFlowsWithResponse List the episodes in which power flowed to a cheaper region
+//
+// Covers both directions across each border of the region. Parallel interconnectors are netted.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/analysis/counter-price-flows (the `StudyCounterPriceFlows` operationId).
+func (c *ClientWithResponses) StudyCounterPriceFlowsWithResponse(ctx context.Context, params *StudyCounterPriceFlowsParams, reqEditors ...RequestEditorFn) (*StudyCounterPriceFlowsResponse, error) {
+	rsp, err := c.StudyCounterPriceFlows(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseStudyCounterPriceFlowsResponse(rsp)
+}
+
 // StudyPriceImpulseWithBodyWithResponse Follow a price shock over regions and hours
 //
 // Adds `amount` to the region's latest prices at `as_of`, and forecasts every connected region without and with that change.
@@ -11906,6 +13586,53 @@ func (c *ClientWithResponses) StudyPriceImpulseWithResponse(ctx context.Context,
 		return nil, err
 	}
 	return ParseStudyPriceImpulseResponse(rsp)
+}
+
+// StudyRebiddingWithResponse Show how offers change around spikes, and which units moved most
+//
+// The change from one interval to the next in the MW offered at or below the later price, by phase of a spike (Li 2016, Table 6.4).
+// The study is a job. If it does not end within `wait`, the answer is that job: ask again with `job`.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/analysis/rebidding (the `StudyRebidding` operationId).
+func (c *ClientWithResponses) StudyRebiddingWithResponse(ctx context.Context, params *StudyRebiddingParams, reqEditors ...RequestEditorFn) (*StudyRebiddingResponse, error) {
+	rsp, err := c.StudyRebidding(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseStudyRebiddingResponse(rsp)
+}
+
+// GetSpikeStoryWithResponse Tell the story of one spike episode
+//
+// The episode is the one that holds the interval `at` or `end`. With neither, it is the latest of the last 30 days of prices, and the interval is its peak.
+// What is not stored is named in `missing`.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/analysis/spike-story (the `GetSpikeStory` operationId).
+func (c *ClientWithResponses) GetSpikeStoryWithResponse(ctx context.Context, params *GetSpikeStoryParams, reqEditors ...RequestEditorFn) (*GetSpikeStoryResponse, error) {
+	rsp, err := c.GetSpikeStory(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetSpikeStoryResponse(rsp)
+}
+
+// ListSpikeEpisodesWithResponse List spike episodes
+//
+// An episode starts and ends with a price above the threshold. The range has at most 1000000 intervals.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/analysis/spikes (the `ListSpikeEpisodes` operationId).
+func (c *ClientWithResponses) ListSpikeEpisodesWithResponse(ctx context.Context, params *ListSpikeEpisodesParams, reqEditors ...RequestEditorFn) (*ListSpikeEpisodesResponse, error) {
+	rsp, err := c.ListSpikeEpisodes(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseListSpikeEpisodesResponse(rsp)
 }
 
 // GetSupplyCurvesWithResponse Show how prices rise with each region's supply and flows
@@ -12881,6 +14608,121 @@ func ParseGetIssuedForecastsResponse(rsp *http.Response) (*GetIssuedForecastsRes
 	return response, nil
 }
 
+// ParseStudyBidSplittingResponse parses an HTTP response from a StudyBidSplittingWithResponse call
+func ParseStudyBidSplittingResponse(rsp *http.Response) (*StudyBidSplittingResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &StudyBidSplittingResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest BidSplitting
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 202:
+		var dest Accepted
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON202 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers StudyBidSplittingResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	case rsp.StatusCode == 202:
+		var headers StudyBidSplittingResponse202Headers
+		if values := rsp.Header.Values("Location"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Location", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.Location = value
+		}
+		response.Headers202 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseStudyCounterPriceFlowsResponse parses an HTTP response from a StudyCounterPriceFlowsWithResponse call
+func ParseStudyCounterPriceFlowsResponse(rsp *http.Response) (*StudyCounterPriceFlowsResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &StudyCounterPriceFlowsResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest CounterPriceFlows
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers StudyCounterPriceFlowsResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseStudyPriceImpulseResponse parses an HTTP response from a StudyPriceImpulseWithResponse call
 func ParseStudyPriceImpulseResponse(rsp *http.Response) (*StudyPriceImpulseResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -12949,6 +14791,170 @@ func ParseStudyPriceImpulseResponse(rsp *http.Response) (*StudyPriceImpulseRespo
 			headers.Location = value
 		}
 		response.Headers202 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseStudyRebiddingResponse parses an HTTP response from a StudyRebiddingWithResponse call
+func ParseStudyRebiddingResponse(rsp *http.Response) (*StudyRebiddingResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &StudyRebiddingResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Rebidding
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 202:
+		var dest Accepted
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON202 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers StudyRebiddingResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	case rsp.StatusCode == 202:
+		var headers StudyRebiddingResponse202Headers
+		if values := rsp.Header.Values("Location"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Location", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.Location = value
+		}
+		response.Headers202 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetSpikeStoryResponse parses an HTTP response from a GetSpikeStoryWithResponse call
+func ParseGetSpikeStoryResponse(rsp *http.Response) (*GetSpikeStoryResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetSpikeStoryResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest SpikeStory
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers GetSpikeStoryResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseListSpikeEpisodesResponse parses an HTTP response from a ListSpikeEpisodesWithResponse call
+func ParseListSpikeEpisodesResponse(rsp *http.Response) (*ListSpikeEpisodesResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ListSpikeEpisodesResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest SpikeEpisodeList
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers ListSpikeEpisodesResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
 	}
 
 	return response, nil

@@ -41,6 +41,7 @@ func (b bench) run(ctx context.Context, names []string) error {
 		"scenarios": b.scenarios, "averse": b.averse,
 		"load":           b.load,
 		"regressions":    b.regressions,
+		"bidding":        b.bidding,
 		"forward-load":   b.forwardLoad,
 		"load-equations": b.loadEquations,
 		"load-quantiles": b.loadQuantiles,

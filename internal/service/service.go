@@ -24,6 +24,8 @@ const (
 	BacktestJob         = "backtest"
 	SyncJob             = "sync"
 	ScheduleBacktestJob = "schedule_backtest"
+	BidSplittingJob     = "bid_splitting"
+	RebiddingJob        = "rebidding"
 )
 
 // Limits on requests.
@@ -94,6 +96,8 @@ func Open(ctx context.Context, url string, config Config) (*Service, error) {
 			{Name: BacktestJob, Workers: workersPerKind, Handle: s.workBacktest},
 			{Name: SyncJob, Workers: workersPerKind, Handle: s.workSync},
 			{Name: ScheduleBacktestJob, Workers: workersPerKind, Handle: s.workScheduleBacktest},
+			{Name: BidSplittingJob, Workers: workersPerKind, Handle: s.workBidding},
+			{Name: RebiddingJob, Workers: workersPerKind, Handle: s.workBidding},
 		},
 		Upkeep: s.upkeep, UpkeepEvery: cmp.Or(config.RenewEvery, time.Minute), Logger: config.Logger,
 	})

@@ -355,6 +355,76 @@ type BidList struct {
 	Warnings []Warning `json:"warnings"`
 }
 
+// BidSplitter defines model for BidSplitter.
+type BidSplitter struct {
+	// Intervals Those in which it has a bid. The MW are means over them.
+	Intervals int `json:"intervals"`
+
+	// MeanSpan The dearest price with MW on offer less the cheapest, where it offers any. Zero if it never does.
+	MeanSpan   float64 `json:"mean_span"`
+	MedianSpan float64 `json:"median_span"`
+
+	// NearCapMW Above 80% of the cap.
+	NearCapMW float64 `json:"near_cap_mw"`
+
+	// NearFloorMW At or below 80% of the floor.
+	NearFloorMW float64 `json:"near_floor_mw"`
+	OfferedMW   float64 `json:"offered_mw"`
+	Rank        int     `json:"rank"`
+
+	// SplitMW The lesser of those two in each interval.
+	SplitMW float64 `json:"split_mw"`
+
+	// SplitShare The share of intervals with both.
+	SplitShare float64 `json:"split_share"`
+	Station    string  `json:"station"`
+	Unit       string  `json:"unit"`
+}
+
+// BidSplitting defines model for BidSplitting.
+type BidSplitting struct {
+	From time.Time `json:"from"`
+
+	// Intervals Those that have bids.
+	Intervals   int              `json:"intervals"`
+	Notice      string           `json:"notice"`
+	Region      string           `json:"region"`
+	Regressions []SpanRegression `json:"regressions"`
+
+	// Settlement `half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`.
+	Settlement string `json:"settlement"`
+	Simulated  bool   `json:"simulated"`
+
+	// Spikes Of those, the ones above the threshold.
+	Spikes    int       `json:"spikes"`
+	Threshold float64   `json:"threshold"`
+	To        time.Time `json:"to"`
+
+	// Units In order of `split_mw`, and then of `mean_span`.
+	Units    []BidSplitter `json:"units"`
+	Warnings []Warning     `json:"warnings"`
+}
+
+// BiddingStudy defines model for BiddingStudy.
+type BiddingStudy struct {
+	From time.Time `json:"from"`
+
+	// Intervals Those that have bids.
+	Intervals int    `json:"intervals"`
+	Notice    string `json:"notice"`
+	Region    string `json:"region"`
+
+	// Settlement `half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`.
+	Settlement string `json:"settlement"`
+	Simulated  bool   `json:"simulated"`
+
+	// Spikes Of those, the ones above the threshold.
+	Spikes    int       `json:"spikes"`
+	Threshold float64   `json:"threshold"`
+	To        time.Time `json:"to"`
+	Warnings  []Warning `json:"warnings"`
+}
+
 // Boiler It is off, or anywhere on the line from `min` to `max`.
 type Boiler struct {
 	// FuelPrice For each unit of fuel. Required with `fuel_per_hour`.
@@ -522,6 +592,50 @@ type CostSpread struct {
 
 	// Var The cost's quantile at the level.
 	Var float64 `json:"var"`
+}
+
+// CounterPriceEpisode defines model for CounterPriceEpisode.
+type CounterPriceEpisode struct {
+	End       time.Time `json:"end"`
+	EnergyMWh float64   `json:"energy_mwh"`
+
+	// Exporter The dearer region.
+	Exporter string  `json:"exporter"`
+	Importer string  `json:"importer"`
+	Minutes  int     `json:"minutes"`
+	PeakMW   float64 `json:"peak_mw"`
+
+	// Residue Energy times the importer's price less the exporter's, before losses. It is negative.
+	Residue float64   `json:"residue"`
+	Start   time.Time `json:"start"`
+}
+
+// CounterPriceFlows defines model for CounterPriceFlows.
+type CounterPriceFlows struct {
+	Currency  string                `json:"currency"`
+	Episodes  []CounterPriceEpisode `json:"episodes"`
+	From      time.Time             `json:"from"`
+	Region    string                `json:"region"`
+	Simulated bool                  `json:"simulated"`
+	To        time.Time             `json:"to"`
+
+	// Totals For each direction of each border that could be studied.
+	Totals   []Counterflow `json:"totals"`
+	Warnings []Warning     `json:"warnings"`
+}
+
+// Counterflow defines model for Counterflow.
+type Counterflow struct {
+	EnergyMWh float64 `json:"energy_mwh"`
+
+	// Exporter The dearer region.
+	Exporter string  `json:"exporter"`
+	Importer string  `json:"importer"`
+	Minutes  int     `json:"minutes"`
+	PeakMW   float64 `json:"peak_mw"`
+
+	// Residue Energy times the importer's price less the exporter's, before losses. It is negative.
+	Residue float64 `json:"residue"`
 }
 
 // Coverage defines model for Coverage.
@@ -1111,7 +1225,7 @@ type Job struct {
 	FinishedAt *time.Time `json:"finished_at"`
 	ID         string     `json:"id"`
 
-	// Kind `fit`, `backtest`, `schedule_backtest` or `sync`.
+	// Kind `fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
 	Kind string `json:"kind"`
 
 	// Progress From 0 to 1.
@@ -1291,6 +1405,15 @@ type OfferCurve struct {
 	Warnings []Warning `json:"warnings"`
 }
 
+// OfferPoint defines model for OfferPoint.
+type OfferPoint struct {
+	// BeforeMW Offered at or below the price.
+	BeforeMW float64 `json:"before_mw"`
+	ChangeMW float64 `json:"change_mw"`
+	DuringMW float64 `json:"during_mw"`
+	Price    float64 `json:"price"`
+}
+
 // Parameter defines model for Parameter.
 type Parameter struct {
 	Default     json.RawMessage `json:"default"`
@@ -1337,6 +1460,34 @@ type PeriodRisk struct {
 
 	// Var The loss that a share `level` of paths stays at or below. It is negative where even that is a profit.
 	Var float64 `json:"var"`
+}
+
+// PhaseChange defines model for PhaseChange.
+type PhaseChange struct {
+	Intervals    int     `json:"intervals"`
+	MeanChangeMW float64 `json:"mean_change_mw"`
+
+	// Phase `ordinary`, `spike`, `first_after`, `second_after`, `rest_of_period` or `next_period`.
+	Phase string `json:"phase"`
+}
+
+// PhaseCoefficient defines model for PhaseCoefficient.
+type PhaseCoefficient struct {
+	Converged bool `json:"converged"`
+
+	// Intervals In the phase.
+	Intervals int     `json:"intervals"`
+	Level     float64 `json:"level"`
+
+	// Lower Of the 95% credible interval.
+	Lower float64 `json:"lower"`
+
+	// Mean Of the posterior.
+	Mean float64 `json:"mean"`
+
+	// Phase `ordinary`, `spike`, `first_after`, `second_after`, `rest_of_period` or `next_period`. The first is the intercept, and the others add to it.
+	Phase string  `json:"phase"`
+	Upper float64 `json:"upper"`
 }
 
 // PositionRisk The positions' `contribution` adds up to the book's measures. `alone` measures the position by itself.
@@ -1463,6 +1614,62 @@ type PumpStation struct {
 
 // PumpStationType defines model for PumpStation.Type.
 type PumpStationType string
+
+// Rebid defines model for Rebid.
+type Rebid struct {
+	// ChangeMW In what the unit offers at or below `price`, from the interval before.
+	ChangeMW float64   `json:"change_mw"`
+	End      time.Time `json:"end"`
+	Phase    string    `json:"phase"`
+	Price    float64   `json:"price"`
+	Start    time.Time `json:"start"`
+	Unit     string    `json:"unit"`
+}
+
+// RebidMover defines model for RebidMover.
+type RebidMover struct {
+	// AddedMW The sum of the rises.
+	AddedMW       float64 `json:"added_mw"`
+	NetAfterMW    float64 `json:"net_after_mw"`
+	NetInSpikesMW float64 `json:"net_in_spikes_mw"`
+
+	// Rebids The intervals in which its offer at the price changed.
+	Rebids  int    `json:"rebids"`
+	Station string `json:"station"`
+	Unit    string `json:"unit"`
+
+	// WithdrawnMW The sum of the falls.
+	WithdrawnMW float64 `json:"withdrawn_mw"`
+}
+
+// Rebidding defines model for Rebidding.
+type Rebidding struct {
+	// Coefficients In MW. Empty if there is no spike.
+	Coefficients []PhaseCoefficient `json:"coefficients"`
+	From         time.Time          `json:"from"`
+
+	// Intervals Those that have bids.
+	Intervals int           `json:"intervals"`
+	Notice    string        `json:"notice"`
+	Phases    []PhaseChange `json:"phases"`
+
+	// Rebids The 100 largest in or after spikes.
+	Rebids []Rebid `json:"rebids"`
+	Region string  `json:"region"`
+
+	// Settlement `half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`.
+	Settlement string `json:"settlement"`
+	Simulated  bool   `json:"simulated"`
+
+	// Spikes Of those, the ones above the threshold.
+	Spikes    int       `json:"spikes"`
+	Threshold float64   `json:"threshold"`
+	To        time.Time `json:"to"`
+
+	// Units Those that moved in or after spikes, the most MW first.
+	Units    []RebidMover `json:"units"`
+	Warnings []Warning    `json:"warnings"`
+}
 
 // Region defines model for Region.
 type Region struct {
@@ -2109,6 +2316,12 @@ type Solar struct {
 // SolarType defines model for Solar.Type.
 type SolarType string
 
+// SpanRegression defines model for SpanRegression.
+type SpanRegression struct {
+	Coefficients []PhaseCoefficient `json:"coefficients"`
+	Unit         string             `json:"unit"`
+}
+
 // SpikeDay A market day that the forecast touches.
 type SpikeDay struct {
 	Date string `json:"date"`
@@ -2118,6 +2331,32 @@ type SpikeDay struct {
 
 	// StressedProbability The chance of the stressed regime, from the model `regime-switching`. Null if that has too little history, or no fit within `wait`.
 	StressedProbability *float64 `json:"stressed_probability"`
+}
+
+// SpikeEpisode defines model for SpikeEpisode.
+type SpikeEpisode struct {
+	End       time.Time `json:"end"`
+	MeanPrice float64   `json:"mean_price"`
+
+	// Minutes Its duration, with any lulls.
+	Minutes      int     `json:"minutes"`
+	MinutesAbove int     `json:"minutes_above"`
+	Peak         float64 `json:"peak"`
+
+	// PeakStart The start of the first interval at the peak.
+	PeakStart time.Time `json:"peak_start"`
+	Start     time.Time `json:"start"`
+}
+
+// SpikeEpisodeList defines model for SpikeEpisodeList.
+type SpikeEpisodeList struct {
+	Episodes  []SpikeEpisode `json:"episodes"`
+	Region    string         `json:"region"`
+	Simulated bool           `json:"simulated"`
+	Step      string         `json:"step"`
+	Threshold float64        `json:"threshold"`
+	Unit      string         `json:"unit"`
+	Warnings  []Warning      `json:"warnings"`
 }
 
 // SpikeForecast defines model for SpikeForecast.
@@ -2142,6 +2381,42 @@ type SpikeInterval struct {
 	Start       time.Time `json:"start"`
 }
 
+// SpikeStory defines model for SpikeStory.
+type SpikeStory struct {
+	// Constraints All in the market that bound, the largest marginal value first.
+	Constraints []StoryConstraint `json:"constraints"`
+	Episode     *SpikeEpisode     `json:"episode"`
+	Flows       []StoryLink       `json:"flows"`
+	Forecast    *StoryForecast    `json:"forecast"`
+
+	// Intervals From an hour before the episode to an hour after.
+	Intervals []StoryInterval `json:"intervals"`
+
+	// Missing Any of `demand`, `available_generation`, `bids`, `flows`, `flow_limits`, `constraints` and `forecast`. Each has a warning.
+	Missing []string     `json:"missing"`
+	Notice  string       `json:"notice"`
+	Offers  *StoryOffers `json:"offers"`
+
+	// Rebids For each key price, the units whose bids changed, the largest change first.
+	Rebids    []StoryRebid `json:"rebids"`
+	Region    string       `json:"region"`
+	Simulated bool         `json:"simulated"`
+	Step      string       `json:"step"`
+	Threshold float64      `json:"threshold"`
+	Unit      string       `json:"unit"`
+	Warnings  []Warning    `json:"warnings"`
+}
+
+// SpikeStudy defines model for SpikeStudy.
+type SpikeStudy struct {
+	Region    string    `json:"region"`
+	Simulated bool      `json:"simulated"`
+	Step      string    `json:"step"`
+	Threshold float64   `json:"threshold"`
+	Unit      string    `json:"unit"`
+	Warnings  []Warning `json:"warnings"`
+}
+
 // Statistic defines model for Statistic.
 type Statistic struct {
 	Name  string  `json:"name"`
@@ -2156,6 +2431,95 @@ type StoredSite struct {
 	// currency of the prices. An unknown field is a 400 at any depth. docs/sites.md has the rules and defaults in full.
 	Site      Site      `json:"site"`
 	UpdatedAt time.Time `json:"updated_at"`
+}
+
+// StoryConstraint defines model for StoryConstraint.
+type StoryConstraint struct {
+	ID        string `json:"id"`
+	Intervals int    `json:"intervals"`
+
+	// MarginalValue The farthest from zero.
+	MarginalValue float64 `json:"marginal_value"`
+}
+
+// StoryForecast defines model for StoryForecast.
+type StoryForecast struct {
+	// Intervals Those of the episode, up to a day from the origin.
+	Intervals []StoryOutturn `json:"intervals"`
+	Model     string         `json:"model"`
+	Origin    time.Time      `json:"origin"`
+
+	// Source `track_record` if it was issued, or `as_of` if it is made now from what was known then.
+	Source string `json:"source"`
+
+	// Threshold That of `p_above`.
+	Threshold float64 `json:"threshold"`
+}
+
+// StoryInterval defines model for StoryInterval.
+type StoryInterval struct {
+	AvailableMW      *float64  `json:"available_mw"`
+	DemandMW         *float64  `json:"demand_mw"`
+	End              time.Time `json:"end"`
+	ImportHeadroomMW *float64  `json:"import_headroom_mw"`
+	Price            *float64  `json:"price"`
+	Start            time.Time `json:"start"`
+}
+
+// StoryLink defines model for StoryLink.
+type StoryLink struct {
+	AtExportLimit int `json:"at_export_limit"`
+
+	// AtImportLimit Those in which at most 1 MW more could come into the region.
+	AtImportLimit  int    `json:"at_import_limit"`
+	Interconnector string `json:"interconnector"`
+	Intervals      int    `json:"intervals"`
+
+	// LimitedBy The constraints that set the limits reached.
+	LimitedBy []string `json:"limited_by"`
+
+	// MeanImportMW Into the region.
+	MeanImportMW float64 `json:"mean_import_mw"`
+	Neighbour    string  `json:"neighbour"`
+
+	// WithLimits The intervals whose limits are stored.
+	WithLimits int `json:"with_limits"`
+}
+
+// StoryOffers defines model for StoryOffers.
+type StoryOffers struct {
+	BeforeStart time.Time `json:"before_start"`
+
+	// Curve At every price where either curve has a step.
+	Curve       []OfferPoint `json:"curve"`
+	DuringStart time.Time    `json:"during_start"`
+
+	// KeyPrices At the threshold and at the prices of the two intervals.
+	KeyPrices []OfferPoint `json:"key_prices"`
+
+	// Settlement `half_hourly` before 2021-10-01, `five_minute` from then on, or `mixed`.
+	Settlement string `json:"settlement"`
+}
+
+// StoryOutturn defines model for StoryOutturn.
+type StoryOutturn struct {
+	Actual *float64  `json:"actual"`
+	End    time.Time `json:"end"`
+	Mean   float64   `json:"mean"`
+	Median float64   `json:"median"`
+	PAbove float64   `json:"p_above"`
+	Q95    float64   `json:"q95"`
+	Start  time.Time `json:"start"`
+}
+
+// StoryRebid defines model for StoryRebid.
+type StoryRebid struct {
+	// BeforeMW Offered at or below the price.
+	BeforeMW float64 `json:"before_mw"`
+	ChangeMW float64 `json:"change_mw"`
+	DuringMW float64 `json:"during_mw"`
+	Price    float64 `json:"price"`
+	Unit     string  `json:"unit"`
 }
 
 // SupplyCurves defines model for SupplyCurves.
@@ -2581,6 +2945,60 @@ type GetIssuedForecastsParams struct {
 	Format string `form:"format,omitempty" json:"format,omitempty"`
 }
 
+// StudyBidSplittingParams defines parameters for StudyBidSplitting.
+type StudyBidSplittingParams struct {
+	// Region A region's id. Required unless `job` is given.
+	Region string `form:"region,omitempty" json:"region,omitempty"`
+
+	// From The start of the range. Without `to`, the range is a day.
+	From FromParam `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The end of the range, which is at most 366 days. The default range is the last 30 days of stored bids.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Threshold The price above which an interval is a spike. The default is the region's.
+	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Quantiles Up to 50 levels from 0.01 to 0.99. The default is 0.05, 0.2, 0.35, 0.5, 0.65, 0.8 and 0.95.
+	Quantiles []float64 `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// Draws The most that each of two chains keeps: 100 to 10000, by default 1000.
+	Draws *int `form:"draws,omitempty" json:"draws,omitempty"`
+
+	// Wait How long to wait for the study: `10s` by default, at most `10m`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Job The job of an earlier request, whose answer is wanted.
+	Job string `form:"job,omitempty" json:"job,omitempty"`
+
+	// Units Up to 10 units that get a regression. The default is the first three of the ranking.
+	Units []string `form:"units,omitempty" json:"units,omitempty"`
+
+	// Table Which table a CSV gives: `units`, the default, or `coefficients`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// StudyCounterPriceFlowsParams defines parameters for StudyCounterPriceFlows.
+type StudyCounterPriceFlowsParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// From The start of the range. Without `to`, the range is a day.
+	From FromParam `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The end of the range, which is at most 366 days. The default range is the last 30 days of stored flows.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Table Which table a CSV gives: `episodes`, the default, or `totals`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
 // StudyPriceImpulseParams defines parameters for StudyPriceImpulse.
 type StudyPriceImpulseParams struct {
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
@@ -2588,6 +3006,102 @@ type StudyPriceImpulseParams struct {
 
 	// Wait In place of the body's `wait`.
 	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+}
+
+// StudyRebiddingParams defines parameters for StudyRebidding.
+type StudyRebiddingParams struct {
+	// Region A region's id. Required unless `job` is given.
+	Region string `form:"region,omitempty" json:"region,omitempty"`
+
+	// From The start of the range. Without `to`, the range is a day.
+	From FromParam `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The end of the range, which is at most 366 days. The default range is the last 30 days of stored bids.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Threshold The price above which an interval is a spike. The default is the region's.
+	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Quantiles Up to 50 levels from 0.01 to 0.99. The default is 0.05, 0.2, 0.35, 0.5, 0.65, 0.8 and 0.95.
+	Quantiles []float64 `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// Draws The most that each of two chains keeps: 100 to 10000, by default 1000.
+	Draws *int `form:"draws,omitempty" json:"draws,omitempty"`
+
+	// Wait How long to wait for the study: `10s` by default, at most `10m`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Job The job of an earlier request, whose answer is wanted.
+	Job string `form:"job,omitempty" json:"job,omitempty"`
+
+	// Table Which table a CSV gives: `coefficients`, the default, `phases`, `units` or `rebids`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// GetSpikeStoryParams defines parameters for GetSpikeStory.
+type GetSpikeStoryParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Threshold The price above which an interval is a spike. The default is the region's.
+	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Step The step of the prices. The default is the finest that serves the whole range.
+	Step string `form:"step,omitempty" json:"step,omitempty"`
+
+	// Gap The longest lull that does not end an episode: `30m` by default, at most `6h`.
+	Gap string `form:"gap,omitempty" json:"gap,omitempty"`
+
+	// At One interval only. It is the one that starts at or contains this time.
+	At AtParam `form:"at,omitempty" json:"at,omitempty"`
+
+	// End One interval only. It is the one that ends at this time, as AEMO stamps it.
+	End EndParam `form:"end,omitempty" json:"end,omitempty"`
+
+	// Before How long before that interval the offers are compared with, at most `24h`. The default is the last interval before the episode.
+	Before string `form:"before,omitempty" json:"before,omitempty"`
+
+	// Model The forecast's model. The default is the one that the track record has, or else `auto`.
+	Model string `form:"model,omitempty" json:"model,omitempty"`
+
+	// Lead The least time from the forecast's origin to the episode: `1h` by default, at most `22h`.
+	Lead string `form:"lead,omitempty" json:"lead,omitempty"`
+
+	// Wait How long to wait for a fit: `2s` by default, at most `10m`. After that the `history` model answers.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Table Which table a CSV gives: `intervals`, the default, `key_prices`, `curve`, `rebids`, `flows`, `constraints` or `forecast`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// ListSpikeEpisodesParams defines parameters for ListSpikeEpisodes.
+type ListSpikeEpisodesParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// Threshold The price above which an interval is a spike. The default is the region's.
+	Threshold *ThresholdParam `form:"threshold,omitempty" json:"threshold,omitempty"`
+
+	// Step The step of the prices. The default is the finest that serves the whole range.
+	Step string `form:"step,omitempty" json:"step,omitempty"`
+
+	// Gap The longest lull that does not end an episode: `30m` by default, at most `6h`.
+	Gap string `form:"gap,omitempty" json:"gap,omitempty"`
+
+	// From The start of the range. The default is the first stored price.
+	From string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The end of the range. The default is the last stored price.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
 
 // GetSupplyCurvesParams defines parameters for GetSupplyCurves.
@@ -3000,7 +3514,7 @@ type ImportFileParams struct {
 
 // ListJobsParams defines parameters for ListJobs.
 type ListJobsParams struct {
-	// Kind `fit`, `backtest`, `schedule_backtest` or `sync`.
+	// Kind `fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
 	Kind string `form:"kind,omitempty" json:"kind,omitempty"`
 
 	// State Only jobs in this state.
@@ -3565,6 +4079,58 @@ func (t *JobResult) MergeScheduleBacktestResult(v ScheduleBacktestResult) error 
 	return err
 }
 
+// AsBidSplitting returns the union data inside the JobResult as a BidSplitting
+func (t JobResult) AsBidSplitting() (BidSplitting, error) {
+	var body BidSplitting
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromBidSplitting overwrites any union data inside the JobResult as the provided BidSplitting
+func (t *JobResult) FromBidSplitting(v BidSplitting) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeBidSplitting performs a merge with any union data inside the JobResult, using the provided BidSplitting
+func (t *JobResult) MergeBidSplitting(v BidSplitting) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+// AsRebidding returns the union data inside the JobResult as a Rebidding
+func (t JobResult) AsRebidding() (Rebidding, error) {
+	var body Rebidding
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromRebidding overwrites any union data inside the JobResult as the provided Rebidding
+func (t *JobResult) FromRebidding(v Rebidding) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeRebidding performs a merge with any union data inside the JobResult, using the provided Rebidding
+func (t *JobResult) MergeRebidding(v Rebidding) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
 func (t JobResult) MarshalJSON() ([]byte, error) {
 	b, err := t.union.MarshalJSON()
 	return b, err
@@ -3728,9 +4294,24 @@ type ServerInterface interface {
 	// GetIssuedForecasts Download the issued forecasts with their outcomes
 	// (GET /v1/accuracy/forecasts)
 	GetIssuedForecasts(w http.ResponseWriter, r *http.Request, params GetIssuedForecastsParams)
+	// StudyBidSplitting Rank units by what they offer near the floor and the cap at once
+	// (GET /v1/analysis/bid-splitting)
+	StudyBidSplitting(w http.ResponseWriter, r *http.Request, params StudyBidSplittingParams)
+	// StudyCounterPriceFlows List the episodes in which power flowed to a cheaper region
+	// (GET /v1/analysis/counter-price-flows)
+	StudyCounterPriceFlows(w http.ResponseWriter, r *http.Request, params StudyCounterPriceFlowsParams)
 	// StudyPriceImpulse Follow a price shock over regions and hours
 	// (POST /v1/analysis/price-impulse)
 	StudyPriceImpulse(w http.ResponseWriter, r *http.Request, params StudyPriceImpulseParams)
+	// StudyRebidding Show how offers change around spikes, and which units moved most
+	// (GET /v1/analysis/rebidding)
+	StudyRebidding(w http.ResponseWriter, r *http.Request, params StudyRebiddingParams)
+	// GetSpikeStory Tell the story of one spike episode
+	// (GET /v1/analysis/spike-story)
+	GetSpikeStory(w http.ResponseWriter, r *http.Request, params GetSpikeStoryParams)
+	// ListSpikeEpisodes List spike episodes
+	// (GET /v1/analysis/spikes)
+	ListSpikeEpisodes(w http.ResponseWriter, r *http.Request, params ListSpikeEpisodesParams)
 	// GetSupplyCurves Show how prices rise with each region's supply and flows
 	// (GET /v1/analysis/supply-curves)
 	GetSupplyCurves(w http.ResponseWriter, r *http.Request, params GetSupplyCurvesParams)
@@ -3910,9 +4491,39 @@ func (_ Unimplemented) GetIssuedForecasts(w http.ResponseWriter, r *http.Request
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
+// StudyBidSplitting Rank units by what they offer near the floor and the cap at once
+// (GET /v1/analysis/bid-splitting)
+func (_ Unimplemented) StudyBidSplitting(w http.ResponseWriter, r *http.Request, params StudyBidSplittingParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// StudyCounterPriceFlows List the episodes in which power flowed to a cheaper region
+// (GET /v1/analysis/counter-price-flows)
+func (_ Unimplemented) StudyCounterPriceFlows(w http.ResponseWriter, r *http.Request, params StudyCounterPriceFlowsParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
 // StudyPriceImpulse Follow a price shock over regions and hours
 // (POST /v1/analysis/price-impulse)
 func (_ Unimplemented) StudyPriceImpulse(w http.ResponseWriter, r *http.Request, params StudyPriceImpulseParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// StudyRebidding Show how offers change around spikes, and which units moved most
+// (GET /v1/analysis/rebidding)
+func (_ Unimplemented) StudyRebidding(w http.ResponseWriter, r *http.Request, params StudyRebiddingParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// GetSpikeStory Tell the story of one spike episode
+// (GET /v1/analysis/spike-story)
+func (_ Unimplemented) GetSpikeStory(w http.ResponseWriter, r *http.Request, params GetSpikeStoryParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// ListSpikeEpisodes List spike episodes
+// (GET /v1/analysis/spikes)
+func (_ Unimplemented) ListSpikeEpisodes(w http.ResponseWriter, r *http.Request, params ListSpikeEpisodesParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -4471,6 +5082,254 @@ func (siw *ServerInterfaceWrapper) GetIssuedForecasts(w http.ResponseWriter, r *
 	handler.ServeHTTP(w, r)
 }
 
+// StudyBidSplitting operation middleware
+func (siw *ServerInterfaceWrapper) StudyBidSplitting(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params StudyBidSplittingParams
+
+	// ------------- Optional query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "from" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "from", r.URL.Query(), &params.From, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "from"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "from", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "to" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "to", r.URL.Query(), &params.To, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "to"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "to", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "threshold" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "threshold", r.URL.Query(), &params.Threshold, runtime.BindQueryParameterOptions{Type: "number", Format: "double"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "threshold"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "threshold", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "quantiles" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, false, "quantiles", r.URL.Query(), &params.Quantiles, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "quantiles"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "quantiles", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "draws" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "draws", r.URL.Query(), &params.Draws, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "draws"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "draws", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "job" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "job", r.URL.Query(), &params.Job, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "job"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "job", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "units" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, false, "units", r.URL.Query(), &params.Units, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "units"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "units", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "table" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "table", r.URL.Query(), &params.Table, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "table"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "table", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.StudyBidSplitting(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// StudyCounterPriceFlows operation middleware
+func (siw *ServerInterfaceWrapper) StudyCounterPriceFlows(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params StudyCounterPriceFlowsParams
+
+	// ------------- Required query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, true, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "from" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "from", r.URL.Query(), &params.From, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "from"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "from", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "to" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "to", r.URL.Query(), &params.To, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "to"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "to", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "table" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "table", r.URL.Query(), &params.Table, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "table"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "table", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.StudyCounterPriceFlows(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
 // StudyPriceImpulse operation middleware
 func (siw *ServerInterfaceWrapper) StudyPriceImpulse(w http.ResponseWriter, r *http.Request) {
 
@@ -4508,6 +5367,443 @@ func (siw *ServerInterfaceWrapper) StudyPriceImpulse(w http.ResponseWriter, r *h
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.StudyPriceImpulse(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// StudyRebidding operation middleware
+func (siw *ServerInterfaceWrapper) StudyRebidding(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params StudyRebiddingParams
+
+	// ------------- Optional query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "from" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "from", r.URL.Query(), &params.From, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "from"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "from", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "to" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "to", r.URL.Query(), &params.To, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "to"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "to", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "threshold" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "threshold", r.URL.Query(), &params.Threshold, runtime.BindQueryParameterOptions{Type: "number", Format: "double"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "threshold"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "threshold", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "quantiles" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, false, "quantiles", r.URL.Query(), &params.Quantiles, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "quantiles"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "quantiles", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "draws" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "draws", r.URL.Query(), &params.Draws, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "draws"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "draws", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "job" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "job", r.URL.Query(), &params.Job, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "job"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "job", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "table" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "table", r.URL.Query(), &params.Table, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "table"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "table", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.StudyRebidding(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// GetSpikeStory operation middleware
+func (siw *ServerInterfaceWrapper) GetSpikeStory(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params GetSpikeStoryParams
+
+	// ------------- Required query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, true, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "threshold" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "threshold", r.URL.Query(), &params.Threshold, runtime.BindQueryParameterOptions{Type: "number", Format: "double"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "threshold"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "threshold", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "step" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "step", r.URL.Query(), &params.Step, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "step"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "step", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "gap" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "gap", r.URL.Query(), &params.Gap, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "gap"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "gap", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "at" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "at", r.URL.Query(), &params.At, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "at"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "at", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "end" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "end", r.URL.Query(), &params.End, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "end"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "end", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "before" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "before", r.URL.Query(), &params.Before, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "before"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "before", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "model" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "model", r.URL.Query(), &params.Model, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "model"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "model", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "lead" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "lead", r.URL.Query(), &params.Lead, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "lead"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "lead", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "table" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "table", r.URL.Query(), &params.Table, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "table"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "table", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.GetSpikeStory(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// ListSpikeEpisodes operation middleware
+func (siw *ServerInterfaceWrapper) ListSpikeEpisodes(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ListSpikeEpisodesParams
+
+	// ------------- Required query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, true, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "threshold" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "threshold", r.URL.Query(), &params.Threshold, runtime.BindQueryParameterOptions{Type: "number", Format: "double"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "threshold"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "threshold", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "step" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "step", r.URL.Query(), &params.Step, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "step"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "step", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "gap" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "gap", r.URL.Query(), &params.Gap, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "gap"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "gap", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "from" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "from", r.URL.Query(), &params.From, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "from"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "from", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "to" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "to", r.URL.Query(), &params.To, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "to"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "to", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ListSpikeEpisodes(w, r, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -7455,6 +8751,21 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Post(options.BaseURL+"/v1/analysis/price-impulse", wrapper.StudyPriceImpulse)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/analysis/bid-splitting", wrapper.StudyBidSplitting)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/analysis/rebidding", wrapper.StudyRebidding)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/analysis/counter-price-flows", wrapper.StudyCounterPriceFlows)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/analysis/spikes", wrapper.ListSpikeEpisodes)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/analysis/spike-story", wrapper.GetSpikeStory)
 	})
 	r.Group(func(r chi.Router) {
 		r.Post(options.BaseURL+"/v1/schedules", wrapper.PlanSchedule)
