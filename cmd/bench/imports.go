@@ -46,8 +46,8 @@ type importBench struct {
 	scratch, url string
 }
 
-// imports times `meritcast import` against psql's \copy of the same rows.
-func (b bench) imports(ctx context.Context) (table report.Table, err error) {
+// onCluster runs a benchmark on a new cluster, and removes that afterwards.
+func (b bench) onCluster(ctx context.Context, run func(importBench, context.Context) (report.Table, error)) (table report.Table, err error) {
 	scratch, err := os.MkdirTemp("", "meritcast-bench")
 	if err != nil {
 		return nil, err
@@ -58,10 +58,18 @@ func (b bench) imports(ctx context.Context) (table report.Table, err error) {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, cluster.Close()) }()
-	ib := importBench{bench: b, scratch: scratch, url: cluster.URL()}
-	table = report.New("Files | Rows | meritcast | `\\copy` | Ratio | Peak memory")
+	return run(importBench{bench: b, scratch: scratch, url: cluster.URL()}, ctx)
+}
+
+// imports times `meritcast import` against psql's \copy of the same rows.
+func (b bench) imports(ctx context.Context) (report.Table, error) {
+	return b.onCluster(ctx, importBench.measureAll)
+}
+
+func (b importBench) measureAll(ctx context.Context) (report.Table, error) {
+	table := report.New("Files | Rows | meritcast | `\\copy` | Ratio | Peak memory")
 	for _, c := range importCases {
-		if err := ib.measure(ctx, c, &table); err != nil {
+		if err := b.measure(ctx, c, &table); err != nil {
 			return nil, fmt.Errorf("%s: %w", c.name, err)
 		}
 	}
