@@ -35,6 +35,8 @@ type Options struct {
 	Ridge []float64
 	// Tolerance is the duality gap, as a share of the loss, at which to stop.
 	Tolerance float64
+	// Start, if set, is near the answer, such as the fit to the data that these rows were resampled from. It affects only the time taken.
+	Start []float64
 }
 
 // Result is the outcome of one quantile regression.
@@ -51,6 +53,7 @@ type problem struct {
 	level     float64
 	ridge     []float64
 	tolerance float64
+	guess     []float64
 }
 
 // Fit finds the coefficients β that minimise Σ ρ_τ(y[i] − x[i]·β), where τ is
@@ -61,7 +64,7 @@ type problem struct {
 // Fit returns an error if an input is not finite, x is rank deficient or ctx
 // ends. Running out of iterations is not an error: Result.Status reports it.
 func Fit(ctx context.Context, x [][]float64, y []float64, level float64, options Options) (Result, error) {
-	p := problem{x: x, y: y, level: level, ridge: options.Ridge, tolerance: cmp.Or(options.Tolerance, defaultTolerance)}
+	p := problem{x: x, y: y, level: level, ridge: options.Ridge, tolerance: cmp.Or(options.Tolerance, defaultTolerance), guess: options.Start}
 	if p.ridge == nil {
 		p.ridge = make([]float64, len(x))
 	}
@@ -79,6 +82,8 @@ func (p problem) check() error {
 		return fmt.Errorf("quantreg: level %v is not between 0 and 1", p.level)
 	case len(p.ridge) != len(p.x) || !finite(p.ridge) || slices.Min(p.ridge) < 0:
 		return errors.New("quantreg: the ridge needs one finite, non-negative value for each column")
+	case p.guess != nil && (len(p.guess) != len(p.x) || !finite(p.guess)):
+		return errors.New("quantreg: the start needs one finite value for each column")
 	case !finite(p.y):
 		return errors.New("quantreg: y is not finite")
 	}

@@ -165,3 +165,20 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("cancelled: got %v", err)
 	}
 }
+
+func TestAStartDoesNotMoveTheAnswer(t *testing.T) {
+	const rows = 8000
+	random := rand.New(rand.NewPCG(5, 6))
+	x, y := [][]float64{ones(rows), make([]float64, rows)}, make([]float64, rows)
+	for i := range y {
+		x[1][i] = random.NormFloat64()
+		y[i] = 2*x[1][i] + random.ExpFloat64()
+	}
+	want := fit(t, x, y, 0.8, nil)
+	for _, start := range [][]float64{want, {-50, 300}} {
+		got := testkit.Must(quantreg.Fit(t.Context(), x, y, 0.8, quantreg.Options{Start: start}))(t)
+		if !floats.EqualApprox(got.Coefficients, want, 1e-3) {
+			t.Errorf("from %v: got %v, want %v", start, got.Coefficients, want)
+		}
+	}
+}

@@ -23,6 +23,8 @@ const (
 const (
 	// Reducing pays only where the sample is a small part of the rows.
 	largestSampleShare = 0.2
+	// A guess spares the sample's own fit.
+	largestGuidedShare = 0.4
 	maxRepairs         = 6
 	// The first fit only has to place the band.
 	sampleTolerance = 1e-4
@@ -35,7 +37,11 @@ func (p problem) solveReduced(ctx context.Context) (Result, error) {
 	rows := float64(len(p.y))
 	// The seed affects the time taken, not the optimum.
 	random := rand.New(rand.NewPCG(1, 1))
-	for size := math.Pow(rows*float64(len(p.x)+1), 2.0/3); size < largestSampleShare*rows; size *= 2 {
+	largest := largestSampleShare * rows
+	if p.guess != nil {
+		largest = largestGuidedShare * rows
+	}
+	for size := math.Pow(rows*float64(len(p.x)+1), 2.0/3); size < largest; size *= 2 {
 		sides, err := p.guessSides(ctx, int(size), random)
 		if errors.Is(err, ErrRankDeficient) {
 			break
@@ -63,8 +69,8 @@ func (p problem) solveReduced(ctx context.Context) (Result, error) {
 	return p.solve(ctx)
 }
 
-// guessSides fits a sample of size rows, and leaves about as many rows unsure:
-// those nearest to the fit, measured in its standard errors.
+// guessSides fits a sample of size rows unless there is a guess, and leaves about as
+// many rows unsure: those nearest to the fit, measured in its standard errors.
 func (p problem) guessSides(ctx context.Context, size int, random *rand.Rand) ([]int8, error) {
 	picked := make([]int, size)
 	for k := range picked {
@@ -77,11 +83,15 @@ func (p problem) guessSides(ctx context.Context, size int, random *rand.Rand) ([
 	for j := range sample.ridge {
 		sample.ridge[j] *= share
 	}
-	first, err := sample.solve(ctx)
-	if err != nil {
-		return nil, err
+	guess := p.guess
+	if guess == nil {
+		first, err := sample.solve(ctx)
+		if err != nil {
+			return nil, err
+		}
+		guess = first.Coefficients
 	}
-	distances, err := p.distances(sample, first.Coefficients)
+	distances, err := p.distances(sample, guess)
 	if err != nil {
 		return nil, err
 	}
