@@ -383,6 +383,91 @@ paths:
               schema: {type: string}
         default: {$ref: "#/components/responses/Failure"}
 
+  /v1/analysis/volatility:
+    get:
+      operationId: getVolatility
+      tags: [Studies]
+      summary: Measure historical volatility and price velocity
+      description: The indices of Zareipour (2006) on hourly prices, at lags of 1, 24 and 168 hours, overall and for each hour of the day.
+      parameters:
+        - {name: region, in: query, required: true, description: "A region's id, or up to 10.", explode: false, schema: {type: array, items: {type: string}}, example: [SIMNORTH, SIMSOUTH]}
+        - {name: from, in: query, description: "The default is 365 days before the end. The limit is 40 years.", schema: {type: string}}
+        - {name: to, in: query, description: The default is the end of the latest stored price., schema: {type: string}}
+        - {name: returns, in: query, description: "`log`, the default, or `asinh`, which keeps prices at or below zero.", schema: {type: string}}
+        - {name: scale, in: query, description: "Asinh returns are changes of asinh(price / scale). The default is 10.", schema: {type: number, format: double, x-go-type-skip-optional-pointer: false}}
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The indices. The CSV has a row for each region, hour and lag, and no hour in the overall rows.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Volatility"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/analysis/constraints:
+    get:
+      operationId: studyConstraints
+      tags: [Studies]
+      summary: Estimate what transmission constraints do to the price
+      description: |
+        The study of Li (2016, chapter 5) on five-minute prices. It runs as a job, which is the answer if it has not ended within `wait`.
+        Its result is then the job's `result`, and this route gives it as JSON or CSV for `job`.
+      parameters:
+        - {name: region, in: query, description: "A region's id. It is required, unless `job` is given.", schema: {type: string}, example: SIMNORTH}
+        - {name: from, in: query, description: "The default is 91 days before the end. The limit is 1096 days.", schema: {type: string}}
+        - {name: to, in: query, description: The default is the end of the latest stored price., schema: {type: string}}
+        - $ref: "#/components/parameters/prefixesParam"
+        - {name: quantiles, in: query, description: "Up to 50 levels from 0.001 to 0.999. The default is 0.5, 0.75, 0.9, 0.95 and 0.99.", explode: false, schema: {type: array, items: {type: number, format: double}}}
+        - name: draws
+          in: query
+          description: Of the bootstrap, from 50 to 10000, or 0 for none. The default is 200. Days × quantiles × draws may be 20 million.
+          schema: {type: integer, x-go-type-skip-optional-pointer: false}
+          example: 50
+        - {name: seed, in: query, description: The default is 0., schema: {type: integer, format: int64}}
+        - {name: job, in: query, description: "The job of an earlier study, in place of the parameters above.", schema: {type: string}}
+        - {name: wait, in: query, description: "At most `10m`. The default is `10s`, or no wait with `job`.", schema: {type: string}, example: 60s}
+        - {name: table, in: query, description: "What the CSV holds: `regressions`, the default, `prices`, `tests` or `value_at_risk`.", schema: {type: string}}
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The study. `Content-Location` says where to read it again.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ConstraintStudy"}
+            text/csv:
+              schema: {type: string}
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /v1/analysis/constraints/intervals:
+    get:
+      operationId: getConstraintIntervals
+      tags: [Studies]
+      summary: List the constraint indicator and the changes of demand and offers
+      parameters:
+        - $ref: "#/components/parameters/regionParam"
+        - {name: from, in: query, description: "The default is the midnight a day or more before the end. The limit is 31 days.", schema: {type: string}}
+        - {name: to, in: query, description: The default is the end of the latest stored price., schema: {type: string}}
+        - $ref: "#/components/parameters/prefixesParam"
+        - $ref: "#/components/parameters/formatParam"
+      responses:
+        "200":
+          description: The variables of the study of constraints, for each five minutes.
+          headers:
+            Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ConstraintIntervals"}
+            text/csv:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
   /v1/analysis/supply-curves:
     get:
       operationId: getSupplyCurves
@@ -1162,7 +1247,7 @@ paths:
       tags: [Jobs]
       summary: List jobs, newest first
       parameters:
-        - {name: kind, in: query, description: "`fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.", schema: {type: string}, example: fit}
+        - {name: kind, in: query, description: "`fit`, `backtest`, `constraint_study`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.", schema: {type: string}, example: fit}
         - {name: state, in: query, description: Only jobs in this state., schema: {type: string}}
         - $ref: "#/components/parameters/limitParam"
       responses:
@@ -1301,6 +1386,12 @@ components:
     atParam: {name: at, in: query, description: One interval only. It is the one that starts at or contains this time., schema: {type: string}}
     endParam: {name: end, in: query, description: "One interval only. It is the one that ends at this time, as AEMO stamps it.", schema: {type: string}}
     knownParam: {name: as_of, in: query, description: Leaves out what was not yet known at this time., schema: {type: string}}
+    prefixesParam:
+      name: prefixes
+      in: query
+      description: "How the ids of the network constraints that count begin: up to 100, or `none`. For QLD1 the default is `Q>`, `Q:` and `Q^`, and likewise in the rest of the NEM."
+      explode: false
+      schema: {type: array, items: {type: string}}
     fitParam: {name: fit, in: query, description: The id of a fit to use in place of the schedule's., schema: {type: string}}
     fitWaitParam: {name: wait, in: query, description: "How long to wait for a fit: `10s` by default, at most `10m`.", schema: {type: string}, example: 60s}
     formatParam: {name: format, in: query, description: "`json` or `csv`. `Accept: text/csv` also gives CSV.", schema: {type: string}}
@@ -1984,6 +2075,172 @@ components:
         q95: {type: number, format: double}
         p_above: {type: number, format: double}
 
+    RegionVolatility:
+      type: object
+      required: [region, unit, simulated, from, to, hours, mean_price, non_positive_hours, non_positive_days, lags, by_hour]
+      properties:
+        region: {type: string}
+        unit: {type: string}
+        simulated: {type: boolean}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        hours: {type: integer, description: "Those with a price."}
+        mean_price: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        non_positive_hours: {type: integer}
+        non_positive_days: {type: integer, description: "Days whose mean price is at or below zero, which `dvda` leaves out."}
+        lags: {type: array, items: {$ref: "#/components/schemas/VolatilityIndices"}, description: "For `1h`, `24h` and `168h`, in that order."}
+        by_hour: {type: array, items: {$ref: "#/components/schemas/HourVolatility"}}
+    Volatility:
+      description: The first region, with all of them in `regions`.
+      allOf:
+        - $ref: "#/components/schemas/RegionVolatility"
+        - type: object
+          required: [returns, scale, regions, warnings]
+          properties:
+            returns: {type: string}
+            scale: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "Of asinh returns."}
+            regions: {type: array, items: {$ref: "#/components/schemas/RegionVolatility"}}
+            warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    VolatilityIndices:
+      type: object
+      required: [lag, volatility, dvoa, dvda, returns, left_out]
+      properties:
+        lag: {type: string}
+        volatility: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "The mean of the returns' standard deviation in each day, or for an hour in each week."}
+        dvoa: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "The mean size of a change, over the range's mean price."}
+        dvda: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "The same over each day's mean price."}
+        returns: {type: integer}
+        left_out: {type: integer, description: "Log returns that a price at or below zero rules out."}
+    HourVolatility:
+      type: object
+      required: [hour, volatility, lags]
+      properties:
+        hour: {type: integer, description: "When it starts on the market's clock, from 0 to 23."}
+        volatility: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "At the lag of `24h`."}
+        lags: {type: array, items: {$ref: "#/components/schemas/VolatilityIndices"}}
+    ConstraintStudy:
+      type: object
+      description: A part that the data cannot give is empty, and a warning says why.
+      required: [region, unit, simulated, from, to, quantiles, draws, seed, prefixes, intervals, prices, observations, regressions, f_test, tests, value_at_risk, warnings]
+      properties:
+        region: {type: string}
+        unit: {type: string}
+        simulated: {type: boolean}
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        quantiles: {type: array, items: {type: number, format: double}}
+        draws: {type: integer}
+        seed: {type: integer, format: int64}
+        prefixes: {type: array, items: {type: string}}
+        intervals: {$ref: "#/components/schemas/ConstraintCounts"}
+        prices: {type: array, items: {$ref: "#/components/schemas/StatePrices"}}
+        observations: {type: integer, description: "The rows of each regression."}
+        regressions: {type: array, items: {$ref: "#/components/schemas/ConstraintRegression"}}
+        f_test: {nullable: true, x-go-type-skip-optional-pointer: false, allOf: [{$ref: "#/components/schemas/ConstraintFTest"}]}
+        tests: {type: array, items: {$ref: "#/components/schemas/ConstraintTest"}}
+        value_at_risk: {type: array, items: {$ref: "#/components/schemas/StateRisk"}}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    ConstraintCounts:
+      type: object
+      description: Numbers of intervals that have a price.
+      required: [priced, with_demand, with_bids, with_headroom, with_constraints, import_limited, network_binding]
+      properties:
+        priced: {type: integer}
+        with_demand: {type: integer}
+        with_bids: {type: integer}
+        with_headroom: {type: integer}
+        with_constraints: {type: integer, description: "Whose constraints were reported, binding or not."}
+        import_limited: {type: integer}
+        network_binding: {type: integer}
+    StatePrices:
+      type: object
+      required: [state, intervals, mean, deviation, minimum, maximum, quantiles]
+      properties:
+        state: {type: string, description: "`unconstrained`, `constrained`, or `all` where that cannot be told."}
+        intervals: {type: integer}
+        mean: {type: number, format: double}
+        deviation: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        minimum: {type: number, format: double}
+        maximum: {type: number, format: double}
+        quantiles: {type: object, description: By level., additionalProperties: {type: number, format: double}}
+    ConstraintRegression:
+      type: object
+      required: [method, level, converged, coefficients]
+      properties:
+        method: {type: string, description: "`least_squares`, `bisquare` or `quantile`."}
+        level: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        converged: {type: boolean}
+        coefficients: {type: array, items: {$ref: "#/components/schemas/ConstraintCoefficient"}}
+    ConstraintCoefficient:
+      type: object
+      description: Only a quantile regression has `lower` and `upper`, the bootstrap's 95% band.
+      required: [term, estimate, standard_error, lower, upper]
+      properties:
+        term: {type: string}
+        estimate: {type: number, format: double}
+        standard_error: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        lower: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        upper: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+    ConstraintFTest:
+      type: object
+      description: That every term with the indicator is zero, by least squares.
+      required: [statistic, p_value]
+      properties:
+        statistic: {type: number, format: double}
+        p_value: {type: number, format: double}
+    ConstraintTest:
+      type: object
+      required: [hypothesis, term, statistic, critical_value, p_value, rejected]
+      properties:
+        hypothesis: {type: string, description: "`no_effect`, `constant_effect` or `positive_effect`."}
+        term: {type: string}
+        statistic: {type: number, format: double}
+        critical_value: {type: number, format: double}
+        p_value: {type: number, format: double}
+        rejected: {type: boolean, description: "At 5%."}
+    StateRisk:
+      type: object
+      description: A quantile of the price that follows an interval in this state.
+      required: [state, method, level, price, lower, upper, backtest]
+      properties:
+        state: {type: string, description: "`unconstrained`, `constrained`, or `all` where that cannot be told."}
+        method: {type: string, description: "`historical` or `regression`."}
+        level: {type: number, format: double}
+        price: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "For `regression`, with the price and change of demand of the range's last interval."}
+        lower: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        upper: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        backtest: {$ref: "#/components/schemas/StateRiskBacktest"}
+    StateRiskBacktest:
+      type: object
+      required: [intervals, exceedances, rate, coverage_p, independence_p]
+      properties:
+        intervals: {type: integer}
+        exceedances: {type: integer}
+        rate: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        coverage_p: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "Of Kupiec's test that the rate is 1 − level."}
+        independence_p: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "Of Christoffersen's test that exceedances do not come in runs."}
+    ConstraintIntervals:
+      type: object
+      required: [region, unit, simulated, intervals, warnings]
+      properties:
+        region: {type: string}
+        unit: {type: string}
+        simulated: {type: boolean}
+        intervals: {type: array, items: {$ref: "#/components/schemas/ConstraintInterval"}}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    ConstraintInterval:
+      type: object
+      description: Null is what is not stored.
+      required: [start, end, price, demand_change, offer_change, import_limited, network_binding, constrained]
+      properties:
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        price: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        demand_change: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false}
+        offer_change: {type: number, format: double, nullable: true, x-go-type-skip-optional-pointer: false, description: "The change in the MW offered at or below this interval's price."}
+        import_limited: {type: boolean, nullable: true, x-go-type-skip-optional-pointer: false}
+        network_binding: {type: boolean, nullable: true, x-go-type-skip-optional-pointer: false}
+        constrained: {type: boolean, nullable: true, x-go-type-skip-optional-pointer: false}
     JointStudy:
       type: object
       required: [region, unit, simulated, as_of, step, model, warnings]
@@ -2307,7 +2564,7 @@ components:
       required: [id, kind, state, progress, result, error, created_at, finished_at]
       properties:
         id: {type: string}
-        kind: {type: string, description: "`fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`."}
+        kind: {type: string, description: "`fit`, `backtest`, `constraint_study`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`."}
         state: {type: string, enum: [queued, running, succeeded, failed, cancelled], x-enum-varnames: [JobQueued, JobRunning, JobSucceeded, JobFailed, JobCancelled]}
         progress: {type: number, format: double, description: From 0 to 1.}
         result: {$ref: "#/components/schemas/JobResult"}
@@ -2325,6 +2582,7 @@ components:
         - $ref: "#/components/schemas/BacktestResult"
         - $ref: "#/components/schemas/SyncResult"
         - $ref: "#/components/schemas/ScheduleBacktestResult"
+        - $ref: "#/components/schemas/ConstraintStudy"
         - $ref: "#/components/schemas/BidSplitting"
         - $ref: "#/components/schemas/Rebidding"
 

@@ -87,8 +87,8 @@ func TestAPastForecastIsWhatWasKnownThen(t *testing.T) {
 	later := newIdle(t).loadWithRuns("2025-01-04", "2025-01-28").start()
 	var names []string
 	for _, spec := range catalogue.All() {
-		// Those that need flows have a test of their own, on less history.
-		if spec.Target != forecast.Price || slices.Contains(spec.Needs, market.NetworkFlows) {
+		// Those that need flows or reach less than a day have a test of their own, on less history.
+		if spec.Target != forecast.Price || slices.Contains(spec.Needs, market.NetworkFlows) || spec.MaxHorizon < market.Day {
 			continue
 		}
 		names = append(names, spec.Name)

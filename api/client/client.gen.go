@@ -564,6 +564,57 @@ type Constraint struct {
 	Violation *float64 `json:"violation"`
 }
 
+// ConstraintCoefficient Only a quantile regression has `lower` and `upper`, the bootstrap's 95% band.
+type ConstraintCoefficient struct {
+	Estimate      float64  `json:"estimate"`
+	Lower         *float64 `json:"lower"`
+	StandardError *float64 `json:"standard_error"`
+	Term          string   `json:"term"`
+	Upper         *float64 `json:"upper"`
+}
+
+// ConstraintCounts Numbers of intervals that have a price.
+type ConstraintCounts struct {
+	ImportLimited  int `json:"import_limited"`
+	NetworkBinding int `json:"network_binding"`
+	Priced         int `json:"priced"`
+	WithBids       int `json:"with_bids"`
+
+	// WithConstraints Whose constraints were reported, binding or not.
+	WithConstraints int `json:"with_constraints"`
+	WithDemand      int `json:"with_demand"`
+	WithHeadroom    int `json:"with_headroom"`
+}
+
+// ConstraintFTest That every term with the indicator is zero, by least squares.
+type ConstraintFTest struct {
+	PValue    float64 `json:"p_value"`
+	Statistic float64 `json:"statistic"`
+}
+
+// ConstraintInterval Null is what is not stored.
+type ConstraintInterval struct {
+	Constrained    *bool     `json:"constrained"`
+	DemandChange   *float64  `json:"demand_change"`
+	End            time.Time `json:"end"`
+	ImportLimited  *bool     `json:"import_limited"`
+	NetworkBinding *bool     `json:"network_binding"`
+
+	// OfferChange The change in the MW offered at or below this interval's price.
+	OfferChange *float64  `json:"offer_change"`
+	Price       *float64  `json:"price"`
+	Start       time.Time `json:"start"`
+}
+
+// ConstraintIntervals defines model for ConstraintIntervals.
+type ConstraintIntervals struct {
+	Intervals []ConstraintInterval `json:"intervals"`
+	Region    string               `json:"region"`
+	Simulated bool                 `json:"simulated"`
+	Unit      string               `json:"unit"`
+	Warnings  []Warning            `json:"warnings"`
+}
+
 // ConstraintList defines model for ConstraintList.
 type ConstraintList struct {
 	Constraints []Constraint `json:"constraints"`
@@ -575,6 +626,55 @@ type ConstraintList struct {
 	Reported  int       `json:"reported"`
 	Simulated bool      `json:"simulated"`
 	Warnings  []Warning `json:"warnings"`
+}
+
+// ConstraintRegression defines model for ConstraintRegression.
+type ConstraintRegression struct {
+	Coefficients []ConstraintCoefficient `json:"coefficients"`
+	Converged    bool                    `json:"converged"`
+	Level        *float64                `json:"level"`
+
+	// Method `least_squares`, `bisquare` or `quantile`.
+	Method string `json:"method"`
+}
+
+// ConstraintStudy A part that the data cannot give is empty, and a warning says why.
+type ConstraintStudy struct {
+	Draws int              `json:"draws"`
+	FTest *ConstraintFTest `json:"f_test"`
+	From  time.Time        `json:"from"`
+
+	// Intervals Numbers of intervals that have a price.
+	Intervals ConstraintCounts `json:"intervals"`
+
+	// Observations The rows of each regression.
+	Observations int                    `json:"observations"`
+	Prefixes     []string               `json:"prefixes"`
+	Prices       []StatePrices          `json:"prices"`
+	Quantiles    []float64              `json:"quantiles"`
+	Region       string                 `json:"region"`
+	Regressions  []ConstraintRegression `json:"regressions"`
+	Seed         int64                  `json:"seed"`
+	Simulated    bool                   `json:"simulated"`
+	Tests        []ConstraintTest       `json:"tests"`
+	To           time.Time              `json:"to"`
+	Unit         string                 `json:"unit"`
+	ValueAtRisk  []StateRisk            `json:"value_at_risk"`
+	Warnings     []Warning              `json:"warnings"`
+}
+
+// ConstraintTest defines model for ConstraintTest.
+type ConstraintTest struct {
+	CriticalValue float64 `json:"critical_value"`
+
+	// Hypothesis `no_effect`, `constant_effect` or `positive_effect`.
+	Hypothesis string  `json:"hypothesis"`
+	PValue     float64 `json:"p_value"`
+
+	// Rejected At 5%.
+	Rejected  bool    `json:"rejected"`
+	Statistic float64 `json:"statistic"`
+	Term      string  `json:"term"`
 }
 
 // Coordinates Where the weather that drives demand is measured. It takes both fields.
@@ -1153,6 +1253,16 @@ type HistoryInterval struct {
 	Value *float64  `json:"value"`
 }
 
+// HourVolatility defines model for HourVolatility.
+type HourVolatility struct {
+	// Hour When it starts on the market's clock, from 0 to 23.
+	Hour int                 `json:"hour"`
+	Lags []VolatilityIndices `json:"lags"`
+
+	// Volatility At the lag of `24h`.
+	Volatility *float64 `json:"volatility"`
+}
+
 // Hours A stretch of the site's clock. One whose `to` is not after its `from` runs into the next day.
 type Hours struct {
 	// Days The days on which it opens, from `mon` to `sun`. The default is all.
@@ -1228,7 +1338,7 @@ type Job struct {
 	FinishedAt *time.Time `json:"finished_at"`
 	ID         string     `json:"id"`
 
-	// Kind `fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
+	// Kind `fit`, `backtest`, `constraint_study`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
 	Kind string `json:"kind"`
 
 	// Progress From 0 to 1.
@@ -1753,6 +1863,27 @@ type RegionSupply struct {
 
 	// Regressions One for each region's price.
 	Regressions []SupplyRegression `json:"regressions"`
+}
+
+// RegionVolatility defines model for RegionVolatility.
+type RegionVolatility struct {
+	ByHour []HourVolatility `json:"by_hour"`
+	From   time.Time        `json:"from"`
+
+	// Hours Those with a price.
+	Hours int `json:"hours"`
+
+	// Lags For `1h`, `24h` and `168h`, in that order.
+	Lags      []VolatilityIndices `json:"lags"`
+	MeanPrice *float64            `json:"mean_price"`
+
+	// NonPositiveDays Days whose mean price is at or below zero, which `dvda` leaves out.
+	NonPositiveDays  int       `json:"non_positive_days"`
+	NonPositiveHours int       `json:"non_positive_hours"`
+	Region           string    `json:"region"`
+	Simulated        bool      `json:"simulated"`
+	To               time.Time `json:"to"`
+	Unit             string    `json:"unit"`
 }
 
 // Reservoir defines model for Reservoir.
@@ -2420,6 +2551,50 @@ type SpikeStudy struct {
 	Warnings  []Warning `json:"warnings"`
 }
 
+// StatePrices defines model for StatePrices.
+type StatePrices struct {
+	Deviation *float64 `json:"deviation"`
+	Intervals int      `json:"intervals"`
+	Maximum   float64  `json:"maximum"`
+	Mean      float64  `json:"mean"`
+	Minimum   float64  `json:"minimum"`
+
+	// Quantiles By level.
+	Quantiles map[string]float64 `json:"quantiles"`
+
+	// State `unconstrained`, `constrained`, or `all` where that cannot be told.
+	State string `json:"state"`
+}
+
+// StateRisk A quantile of the price that follows an interval in this state.
+type StateRisk struct {
+	Backtest StateRiskBacktest `json:"backtest"`
+	Level    float64           `json:"level"`
+	Lower    *float64          `json:"lower"`
+
+	// Method `historical` or `regression`.
+	Method string `json:"method"`
+
+	// Price For `regression`, with the price and change of demand of the range's last interval.
+	Price *float64 `json:"price"`
+
+	// State `unconstrained`, `constrained`, or `all` where that cannot be told.
+	State string   `json:"state"`
+	Upper *float64 `json:"upper"`
+}
+
+// StateRiskBacktest defines model for StateRiskBacktest.
+type StateRiskBacktest struct {
+	// CoverageP Of Kupiec's test that the rate is 1 − level.
+	CoverageP   *float64 `json:"coverage_p"`
+	Exceedances int      `json:"exceedances"`
+
+	// IndependenceP Of Christoffersen's test that exceedances do not come in runs.
+	IndependenceP *float64 `json:"independence_p"`
+	Intervals     int      `json:"intervals"`
+	Rate          *float64 `json:"rate"`
+}
+
 // Statistic defines model for Statistic.
 type Statistic struct {
 	Name  string  `json:"name"`
@@ -2822,6 +2997,50 @@ type Vintages struct {
 	Warnings  []Warning         `json:"warnings"`
 }
 
+// Volatility The first region, with all of them in `regions`.
+type Volatility struct {
+	ByHour []HourVolatility `json:"by_hour"`
+	From   time.Time        `json:"from"`
+
+	// Hours Those with a price.
+	Hours int `json:"hours"`
+
+	// Lags For `1h`, `24h` and `168h`, in that order.
+	Lags      []VolatilityIndices `json:"lags"`
+	MeanPrice *float64            `json:"mean_price"`
+
+	// NonPositiveDays Days whose mean price is at or below zero, which `dvda` leaves out.
+	NonPositiveDays  int                `json:"non_positive_days"`
+	NonPositiveHours int                `json:"non_positive_hours"`
+	Region           string             `json:"region"`
+	Regions          []RegionVolatility `json:"regions"`
+	Returns          string             `json:"returns"`
+
+	// Scale Of asinh returns.
+	Scale     *float64  `json:"scale"`
+	Simulated bool      `json:"simulated"`
+	To        time.Time `json:"to"`
+	Unit      string    `json:"unit"`
+	Warnings  []Warning `json:"warnings"`
+}
+
+// VolatilityIndices defines model for VolatilityIndices.
+type VolatilityIndices struct {
+	// Dvda The same over each day's mean price.
+	Dvda *float64 `json:"dvda"`
+
+	// Dvoa The mean size of a change, over the range's mean price.
+	Dvoa *float64 `json:"dvoa"`
+	Lag  string   `json:"lag"`
+
+	// LeftOut Log returns that a price at or below zero rules out.
+	LeftOut int `json:"left_out"`
+	Returns int `json:"returns"`
+
+	// Volatility The mean of the returns' standard deviation in each day, or for an hour in each week.
+	Volatility *float64 `json:"volatility"`
+}
+
 // Warning defines model for Warning.
 type Warning struct {
 	Code    string `json:"code"`
@@ -2869,6 +3088,9 @@ type LimitParam = int
 
 // ModelParam defines model for modelParam.
 type ModelParam = string
+
+// PrefixesParam defines model for prefixesParam.
+type PrefixesParam = []string
 
 // QuantilesParam defines model for quantilesParam.
 type QuantilesParam = []float64
@@ -2979,6 +3201,60 @@ type StudyBidSplittingParams struct {
 
 	// Table Which table a CSV gives: `units`, the default, or `coefficients`.
 	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// StudyConstraintsParams defines parameters for StudyConstraints.
+type StudyConstraintsParams struct {
+	// Region A region's id. It is required, unless `job` is given.
+	Region string `form:"region,omitempty" json:"region,omitempty"`
+
+	// From The default is 91 days before the end. The limit is 1096 days.
+	From string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The default is the end of the latest stored price.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Prefixes How the ids of the network constraints that count begin: up to 100, or `none`. For QLD1 the default is `Q>`, `Q:` and `Q^`, and likewise in the rest of the NEM.
+	Prefixes PrefixesParam `form:"prefixes,omitempty" json:"prefixes,omitempty"`
+
+	// Quantiles Up to 50 levels from 0.001 to 0.999. The default is 0.5, 0.75, 0.9, 0.95 and 0.99.
+	Quantiles []float64 `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// Draws Of the bootstrap, from 50 to 10000, or 0 for none. The default is 200. Days × quantiles × draws may be 20 million.
+	Draws *int `form:"draws,omitempty" json:"draws,omitempty"`
+
+	// Seed The default is 0.
+	Seed int64 `form:"seed,omitempty" json:"seed,omitempty"`
+
+	// Job The job of an earlier study, in place of the parameters above.
+	Job string `form:"job,omitempty" json:"job,omitempty"`
+
+	// Wait At most `10m`. The default is `10s`, or no wait with `job`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Table What the CSV holds: `regressions`, the default, `prices`, `tests` or `value_at_risk`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// GetConstraintIntervalsParams defines parameters for GetConstraintIntervals.
+type GetConstraintIntervalsParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// From The default is the midnight a day or more before the end. The limit is 31 days.
+	From string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The default is the end of the latest stored price.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Prefixes How the ids of the network constraints that count begin: up to 100, or `none`. For QLD1 the default is `Q>`, `Q:` and `Q^`, and likewise in the rest of the NEM.
+	Prefixes PrefixesParam `form:"prefixes,omitempty" json:"prefixes,omitempty"`
 
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
@@ -3139,6 +3415,27 @@ type StudySupplyShockParams struct {
 
 	// Wait In place of the body's `wait`.
 	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+}
+
+// GetVolatilityParams defines parameters for GetVolatility.
+type GetVolatilityParams struct {
+	// Region A region's id, or up to 10.
+	Region []string `form:"region" json:"region"`
+
+	// From The default is 365 days before the end. The limit is 40 years.
+	From string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The default is the end of the latest stored price.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Returns `log`, the default, or `asinh`, which keeps prices at or below zero.
+	Returns string `form:"returns,omitempty" json:"returns,omitempty"`
+
+	// Scale Asinh returns are changes of asinh(price / scale). The default is 10.
+	Scale *float64 `form:"scale,omitempty" json:"scale,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
 
 // GetBacktestForecastsParams defines parameters for GetBacktestForecasts.
@@ -3517,7 +3814,7 @@ type ImportFileParams struct {
 
 // ListJobsParams defines parameters for ListJobs.
 type ListJobsParams struct {
-	// Kind `fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
+	// Kind `fit`, `backtest`, `constraint_study`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
 	Kind string `form:"kind,omitempty" json:"kind,omitempty"`
 
 	// State Only jobs in this state.
@@ -4082,6 +4379,32 @@ func (t *JobResult) MergeScheduleBacktestResult(v ScheduleBacktestResult) error 
 	return err
 }
 
+// AsConstraintStudy returns the union data inside the JobResult as a ConstraintStudy
+func (t JobResult) AsConstraintStudy() (ConstraintStudy, error) {
+	var body ConstraintStudy
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromConstraintStudy overwrites any union data inside the JobResult as the provided ConstraintStudy
+func (t *JobResult) FromConstraintStudy(v ConstraintStudy) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeConstraintStudy performs a merge with any union data inside the JobResult, using the provided ConstraintStudy
+func (t *JobResult) MergeConstraintStudy(v ConstraintStudy) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
 // AsBidSplitting returns the union data inside the JobResult as a BidSplitting
 func (t JobResult) AsBidSplitting() (BidSplitting, error) {
 	var body BidSplitting
@@ -4398,6 +4721,19 @@ type ClientInterface interface {
 	// Corresponds with GET /v1/analysis/bid-splitting (the `StudyBidSplitting` operationId).
 	StudyBidSplitting(ctx context.Context, params *StudyBidSplittingParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// StudyConstraints Estimate what transmission constraints do to the price
+	//
+	// The study of Li (2016, chapter 5) on five-minute prices. It runs as a job, which is the answer if it has not ended within `wait`.
+	// Its result is then the job's `result`, and this route gives it as JSON or CSV for `job`.
+	//
+	// Corresponds with GET /v1/analysis/constraints (the `StudyConstraints` operationId).
+	StudyConstraints(ctx context.Context, params *StudyConstraintsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetConstraintIntervals List the constraint indicator and the changes of demand and offers
+	//
+	// Corresponds with GET /v1/analysis/constraints/intervals (the `GetConstraintIntervals` operationId).
+	GetConstraintIntervals(ctx context.Context, params *GetConstraintIntervalsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// StudyCounterPriceFlows List the episodes in which power flowed to a cheaper region
 	//
 	// Covers both directions across each border of the region. Parallel interconnectors are netted.
@@ -4475,6 +4811,13 @@ type ClientInterface interface {
 	//
 	// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
 	StudySupplyShock(ctx context.Context, params *StudySupplyShockParams, body StudySupplyShockJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetVolatility Measure historical volatility and price velocity
+	//
+	// The indices of Zareipour (2006) on hourly prices, at lags of 1, 24 and 168 hours, overall and for each hour of the day.
+	//
+	// Corresponds with GET /v1/analysis/volatility (the `GetVolatility` operationId).
+	GetVolatility(ctx context.Context, params *GetVolatilityParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// StartBacktestWithBody Replay and score past forecasts
 	//
@@ -4993,6 +5336,39 @@ func (c *Client) StudyBidSplitting(ctx context.Context, params *StudyBidSplittin
 	return c.Client.Do(req)
 }
 
+// StudyConstraints Estimate what transmission constraints do to the price
+//
+// The study of Li (2016, chapter 5) on five-minute prices. It runs as a job, which is the answer if it has not ended within `wait`.
+// Its result is then the job's `result`, and this route gives it as JSON or CSV for `job`.
+//
+// Corresponds with GET /v1/analysis/constraints (the `StudyConstraints` operationId).
+func (c *Client) StudyConstraints(ctx context.Context, params *StudyConstraintsParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewStudyConstraintsRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetConstraintIntervals List the constraint indicator and the changes of demand and offers
+//
+// Corresponds with GET /v1/analysis/constraints/intervals (the `GetConstraintIntervals` operationId).
+func (c *Client) GetConstraintIntervals(ctx context.Context, params *GetConstraintIntervalsParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetConstraintIntervalsRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // StudyCounterPriceFlows List the episodes in which power flowed to a cheaper region
 //
 // Covers both directions across each border of the region. Parallel interconnectors are netted.
@@ -5151,6 +5527,23 @@ func (c *Client) StudySupplyShockWithBody(ctx context.Context, params *StudySupp
 // Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
 func (c *Client) StudySupplyShock(ctx context.Context, params *StudySupplyShockParams, body StudySupplyShockJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewStudySupplyShockRequest(c.Server, params, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetVolatility Measure historical volatility and price velocity
+//
+// The indices of Zareipour (2006) on hourly prices, at lags of 1, 24 and 168 hours, overall and for each hour of the day.
+//
+// Corresponds with GET /v1/analysis/volatility (the `GetVolatility` operationId).
+func (c *Client) GetVolatility(ctx context.Context, params *GetVolatilityParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetVolatilityRequest(c.Server, params)
 	if err != nil {
 		return nil, err
 	}
@@ -6513,6 +6906,234 @@ func NewStudyBidSplittingRequest(server string, params *StudyBidSplittingParams)
 	return req, nil
 }
 
+// NewStudyConstraintsRequest constructs an http.Request for the StudyConstraints method
+func NewStudyConstraintsRequest(server string, params *StudyConstraintsParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/constraints"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Prefixes != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "prefixes", params.Prefixes, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Quantiles != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "quantiles", params.Quantiles, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Draws != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "draws", *params.Draws, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "seed", params.Seed, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: "int64"}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "job", params.Job, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "wait", params.Wait, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewGetConstraintIntervalsRequest constructs an http.Request for the GetConstraintIntervals method
+func NewGetConstraintIntervalsRequest(server string, params *GetConstraintIntervalsParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/constraints/intervals"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Prefixes != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "prefixes", params.Prefixes, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewStudyCounterPriceFlowsRequest constructs an http.Request for the StudyCounterPriceFlows method
 func NewStudyCounterPriceFlowsRequest(server string, params *StudyCounterPriceFlowsParams) (*http.Request, error) {
 	var err error
@@ -7209,6 +7830,104 @@ func NewStudySupplyShockRequestWithBody(server string, params *StudySupplyShockP
 	}
 
 	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
+// NewGetVolatilityRequest constructs an http.Request for the GetVolatility method
+func NewGetVolatilityRequest(server string, params *GetVolatilityParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/v1/analysis/volatility"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Region != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", false, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "array", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "returns", params.Returns, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if params.Scale != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "scale", *params.Scale, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
 
 	return req, nil
 }
@@ -10069,6 +10788,23 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /v1/analysis/bid-splitting (the `StudyBidSplitting` operationId).
 	StudyBidSplittingWithResponse(ctx context.Context, params *StudyBidSplittingParams, reqEditors ...RequestEditorFn) (*StudyBidSplittingResponse, error)
 
+	// StudyConstraintsWithResponse Estimate what transmission constraints do to the price
+	//
+	// The study of Li (2016, chapter 5) on five-minute prices. It runs as a job, which is the answer if it has not ended within `wait`.
+	// Its result is then the job's `result`, and this route gives it as JSON or CSV for `job`.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/analysis/constraints (the `StudyConstraints` operationId).
+	StudyConstraintsWithResponse(ctx context.Context, params *StudyConstraintsParams, reqEditors ...RequestEditorFn) (*StudyConstraintsResponse, error)
+
+	// GetConstraintIntervalsWithResponse List the constraint indicator and the changes of demand and offers
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/analysis/constraints/intervals (the `GetConstraintIntervals` operationId).
+	GetConstraintIntervalsWithResponse(ctx context.Context, params *GetConstraintIntervalsParams, reqEditors ...RequestEditorFn) (*GetConstraintIntervalsResponse, error)
+
 	// StudyCounterPriceFlowsWithResponse List the episodes in which power flowed to a cheaper region
 	//
 	// Covers both directions across each border of the region. Parallel interconnectors are netted.
@@ -10156,6 +10892,15 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with POST /v1/analysis/supply-shock (the `StudySupplyShock` operationId).
 	StudySupplyShockWithResponse(ctx context.Context, params *StudySupplyShockParams, body StudySupplyShockJSONRequestBody, reqEditors ...RequestEditorFn) (*StudySupplyShockResponse, error)
+
+	// GetVolatilityWithResponse Measure historical volatility and price velocity
+	//
+	// The indices of Zareipour (2006) on hourly prices, at lags of 1, 24 and 168 hours, overall and for each hour of the day.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /v1/analysis/volatility (the `GetVolatility` operationId).
+	GetVolatilityWithResponse(ctx context.Context, params *GetVolatilityParams, reqEditors ...RequestEditorFn) (*GetVolatilityResponse, error)
 
 	// StartBacktestWithBodyWithResponse Replay and score past forecasts
 	//
@@ -11005,6 +11750,130 @@ func (r StudyBidSplittingResponse) ContentType() string {
 	return ""
 }
 
+// StudyConstraintsResponse200Headers the declared response headers of an HTTP 200 response for StudyConstraints
+type StudyConstraintsResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+// StudyConstraintsResponse202Headers the declared response headers of an HTTP 202 response for StudyConstraints
+type StudyConstraintsResponse202Headers struct {
+	Location string
+}
+
+type StudyConstraintsResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ConstraintStudy
+	// JSON202 the response for an HTTP 202 `application/json` response
+	JSON202 *Accepted
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *StudyConstraintsResponse200Headers
+	// Headers202 the parsed response headers for an HTTP 202 response
+	Headers202 *StudyConstraintsResponse202Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r StudyConstraintsResponse) GetJSON200() *ConstraintStudy {
+	return r.JSON200
+}
+
+// GetJSON202 returns the response for an HTTP 202 `application/json` response
+func (r StudyConstraintsResponse) GetJSON202() *Accepted {
+	return r.JSON202
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r StudyConstraintsResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r StudyConstraintsResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r StudyConstraintsResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r StudyConstraintsResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r StudyConstraintsResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// GetConstraintIntervalsResponse200Headers the declared response headers of an HTTP 200 response for GetConstraintIntervals
+type GetConstraintIntervalsResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+type GetConstraintIntervalsResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ConstraintIntervals
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *GetConstraintIntervalsResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r GetConstraintIntervalsResponse) GetJSON200() *ConstraintIntervals {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetConstraintIntervalsResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetConstraintIntervalsResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetConstraintIntervalsResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetConstraintIntervalsResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetConstraintIntervalsResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // StudyCounterPriceFlowsResponse200Headers the declared response headers of an HTTP 200 response for StudyCounterPriceFlows
 type StudyCounterPriceFlowsResponse200Headers struct {
 	MeritcastWarnings string
@@ -11443,6 +12312,61 @@ func (r StudySupplyShockResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r StudySupplyShockResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// GetVolatilityResponse200Headers the declared response headers of an HTTP 200 response for GetVolatility
+type GetVolatilityResponse200Headers struct {
+	MeritcastWarnings string
+}
+
+type GetVolatilityResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Volatility
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *GetVolatilityResponse200Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r GetVolatilityResponse) GetJSON200() *Volatility {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetVolatilityResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetVolatilityResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetVolatilityResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetVolatilityResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetVolatilityResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -13541,6 +14465,35 @@ func (c *ClientWithResponses) StudyBidSplittingWithResponse(ctx context.Context,
 	return ParseStudyBidSplittingResponse(rsp)
 }
 
+// StudyConstraintsWithResponse Estimate what transmission constraints do to the price
+//
+// The study of Li (2016, chapter 5) on five-minute prices. It runs as a job, which is the answer if it has not ended within `wait`.
+// Its result is then the job's `result`, and this route gives it as JSON or CSV for `job`.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/analysis/constraints (the `StudyConstraints` operationId).
+func (c *ClientWithResponses) StudyConstraintsWithResponse(ctx context.Context, params *StudyConstraintsParams, reqEditors ...RequestEditorFn) (*StudyConstraintsResponse, error) {
+	rsp, err := c.StudyConstraints(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseStudyConstraintsResponse(rsp)
+}
+
+// GetConstraintIntervalsWithResponse List the constraint indicator and the changes of demand and offers
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/analysis/constraints/intervals (the `GetConstraintIntervals` operationId).
+func (c *ClientWithResponses) GetConstraintIntervalsWithResponse(ctx context.Context, params *GetConstraintIntervalsParams, reqEditors ...RequestEditorFn) (*GetConstraintIntervalsResponse, error) {
+	rsp, err := c.GetConstraintIntervals(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetConstraintIntervalsResponse(rsp)
+}
+
 // StudyCounterPriceFlowsWithResponse List the episodes in which power flowed to a cheaper region
 //
 // Covers both directions across each border of the region. Parallel interconnectors are netted.
@@ -13681,6 +14634,21 @@ func (c *ClientWithResponses) StudySupplyShockWithResponse(ctx context.Context, 
 		return nil, err
 	}
 	return ParseStudySupplyShockResponse(rsp)
+}
+
+// GetVolatilityWithResponse Measure historical volatility and price velocity
+//
+// The indices of Zareipour (2006) on hourly prices, at lags of 1, 24 and 168 hours, overall and for each hour of the day.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /v1/analysis/volatility (the `GetVolatility` operationId).
+func (c *ClientWithResponses) GetVolatilityWithResponse(ctx context.Context, params *GetVolatilityParams, reqEditors ...RequestEditorFn) (*GetVolatilityResponse, error) {
+	rsp, err := c.GetVolatility(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetVolatilityResponse(rsp)
 }
 
 // StartBacktestWithBodyWithResponse Replay and score past forecasts
@@ -14674,6 +15642,121 @@ func ParseStudyBidSplittingResponse(rsp *http.Response) (*StudyBidSplittingRespo
 	return response, nil
 }
 
+// ParseStudyConstraintsResponse parses an HTTP response from a StudyConstraintsWithResponse call
+func ParseStudyConstraintsResponse(rsp *http.Response) (*StudyConstraintsResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &StudyConstraintsResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ConstraintStudy
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 202:
+		var dest Accepted
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON202 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers StudyConstraintsResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	case rsp.StatusCode == 202:
+		var headers StudyConstraintsResponse202Headers
+		if values := rsp.Header.Values("Location"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Location", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.Location = value
+		}
+		response.Headers202 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetConstraintIntervalsResponse parses an HTTP response from a GetConstraintIntervalsWithResponse call
+func ParseGetConstraintIntervalsResponse(rsp *http.Response) (*GetConstraintIntervalsResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetConstraintIntervalsResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ConstraintIntervals
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers GetConstraintIntervalsResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseStudyCounterPriceFlowsResponse parses an HTTP response from a StudyCounterPriceFlowsWithResponse call
 func ParseStudyCounterPriceFlowsResponse(rsp *http.Response) (*StudyCounterPriceFlowsResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -15101,6 +16184,55 @@ func ParseStudySupplyShockResponse(rsp *http.Response) (*StudySupplyShockRespons
 			headers.Location = value
 		}
 		response.Headers202 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetVolatilityResponse parses an HTTP response from a GetVolatilityWithResponse call
+func ParseGetVolatilityResponse(rsp *http.Response) (*GetVolatilityResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetVolatilityResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Volatility
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers GetVolatilityResponse200Headers
+		if values := rsp.Header.Values("Meritcast-Warnings"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Warnings", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.MeritcastWarnings = value
+		}
+		response.Headers200 = &headers
 	}
 
 	return response, nil

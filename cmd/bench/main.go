@@ -41,6 +41,7 @@ func (b bench) run(ctx context.Context, names []string) error {
 		"scenarios": b.scenarios, "averse": b.averse,
 		"load":           b.load,
 		"regressions":    b.regressions,
+		"studies":        b.studies,
 		"bidding":        b.bidding,
 		"forward-load":   b.forwardLoad,
 		"load-equations": b.loadEquations,

@@ -24,6 +24,7 @@ var studies = []study{
 	{"calibration", calibration},
 	{"spikes", spikes},
 	{"horizons", horizons},
+	{"five-minutes", fiveMinutes},
 	{"elsewhere", compare(elsewhere)},
 	{"short-history", compare(shortHistories)},
 	{"models", dayAhead("trees", "lear", "arima", "dynamic-regression", "transfer-function", "mars", "mlp", "regime-switching")},

@@ -13,7 +13,7 @@ import (
 type Job = store.Job
 
 var (
-	jobKinds  = []string{FitJob, BacktestJob, SyncJob, ScheduleBacktestJob, BidSplittingJob, RebiddingJob}
+	jobKinds  = []string{FitJob, BacktestJob, SyncJob, ScheduleBacktestJob, ConstraintStudyJob, BidSplittingJob, RebiddingJob}
 	jobStates = []store.JobState{store.Queued, store.Running, store.Succeeded, store.Failed, store.Cancelled}
 )
 

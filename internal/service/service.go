@@ -24,6 +24,7 @@ const (
 	BacktestJob         = "backtest"
 	SyncJob             = "sync"
 	ScheduleBacktestJob = "schedule_backtest"
+	ConstraintStudyJob  = "constraint_study"
 	BidSplittingJob     = "bid_splitting"
 	RebiddingJob        = "rebidding"
 )
@@ -96,6 +97,7 @@ func Open(ctx context.Context, url string, config Config) (*Service, error) {
 			{Name: BacktestJob, Workers: workersPerKind, Handle: s.workBacktest},
 			{Name: SyncJob, Workers: workersPerKind, Handle: s.workSync},
 			{Name: ScheduleBacktestJob, Workers: workersPerKind, Handle: s.workScheduleBacktest},
+			{Name: ConstraintStudyJob, Workers: workersPerKind, Handle: s.workConstraintStudy},
 			{Name: BidSplittingJob, Workers: workersPerKind, Handle: s.workBidding},
 			{Name: RebiddingJob, Workers: workersPerKind, Handle: s.workBidding},
 		},

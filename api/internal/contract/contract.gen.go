@@ -561,6 +561,57 @@ type Constraint struct {
 	Violation *float64 `json:"violation"`
 }
 
+// ConstraintCoefficient Only a quantile regression has `lower` and `upper`, the bootstrap's 95% band.
+type ConstraintCoefficient struct {
+	Estimate      float64  `json:"estimate"`
+	Lower         *float64 `json:"lower"`
+	StandardError *float64 `json:"standard_error"`
+	Term          string   `json:"term"`
+	Upper         *float64 `json:"upper"`
+}
+
+// ConstraintCounts Numbers of intervals that have a price.
+type ConstraintCounts struct {
+	ImportLimited  int `json:"import_limited"`
+	NetworkBinding int `json:"network_binding"`
+	Priced         int `json:"priced"`
+	WithBids       int `json:"with_bids"`
+
+	// WithConstraints Whose constraints were reported, binding or not.
+	WithConstraints int `json:"with_constraints"`
+	WithDemand      int `json:"with_demand"`
+	WithHeadroom    int `json:"with_headroom"`
+}
+
+// ConstraintFTest That every term with the indicator is zero, by least squares.
+type ConstraintFTest struct {
+	PValue    float64 `json:"p_value"`
+	Statistic float64 `json:"statistic"`
+}
+
+// ConstraintInterval Null is what is not stored.
+type ConstraintInterval struct {
+	Constrained    *bool     `json:"constrained"`
+	DemandChange   *float64  `json:"demand_change"`
+	End            time.Time `json:"end"`
+	ImportLimited  *bool     `json:"import_limited"`
+	NetworkBinding *bool     `json:"network_binding"`
+
+	// OfferChange The change in the MW offered at or below this interval's price.
+	OfferChange *float64  `json:"offer_change"`
+	Price       *float64  `json:"price"`
+	Start       time.Time `json:"start"`
+}
+
+// ConstraintIntervals defines model for ConstraintIntervals.
+type ConstraintIntervals struct {
+	Intervals []ConstraintInterval `json:"intervals"`
+	Region    string               `json:"region"`
+	Simulated bool                 `json:"simulated"`
+	Unit      string               `json:"unit"`
+	Warnings  []Warning            `json:"warnings"`
+}
+
 // ConstraintList defines model for ConstraintList.
 type ConstraintList struct {
 	Constraints []Constraint `json:"constraints"`
@@ -572,6 +623,55 @@ type ConstraintList struct {
 	Reported  int       `json:"reported"`
 	Simulated bool      `json:"simulated"`
 	Warnings  []Warning `json:"warnings"`
+}
+
+// ConstraintRegression defines model for ConstraintRegression.
+type ConstraintRegression struct {
+	Coefficients []ConstraintCoefficient `json:"coefficients"`
+	Converged    bool                    `json:"converged"`
+	Level        *float64                `json:"level"`
+
+	// Method `least_squares`, `bisquare` or `quantile`.
+	Method string `json:"method"`
+}
+
+// ConstraintStudy A part that the data cannot give is empty, and a warning says why.
+type ConstraintStudy struct {
+	Draws int              `json:"draws"`
+	FTest *ConstraintFTest `json:"f_test"`
+	From  time.Time        `json:"from"`
+
+	// Intervals Numbers of intervals that have a price.
+	Intervals ConstraintCounts `json:"intervals"`
+
+	// Observations The rows of each regression.
+	Observations int                    `json:"observations"`
+	Prefixes     []string               `json:"prefixes"`
+	Prices       []StatePrices          `json:"prices"`
+	Quantiles    []float64              `json:"quantiles"`
+	Region       string                 `json:"region"`
+	Regressions  []ConstraintRegression `json:"regressions"`
+	Seed         int64                  `json:"seed"`
+	Simulated    bool                   `json:"simulated"`
+	Tests        []ConstraintTest       `json:"tests"`
+	To           time.Time              `json:"to"`
+	Unit         string                 `json:"unit"`
+	ValueAtRisk  []StateRisk            `json:"value_at_risk"`
+	Warnings     []Warning              `json:"warnings"`
+}
+
+// ConstraintTest defines model for ConstraintTest.
+type ConstraintTest struct {
+	CriticalValue float64 `json:"critical_value"`
+
+	// Hypothesis `no_effect`, `constant_effect` or `positive_effect`.
+	Hypothesis string  `json:"hypothesis"`
+	PValue     float64 `json:"p_value"`
+
+	// Rejected At 5%.
+	Rejected  bool    `json:"rejected"`
+	Statistic float64 `json:"statistic"`
+	Term      string  `json:"term"`
 }
 
 // Coordinates Where the weather that drives demand is measured. It takes both fields.
@@ -1150,6 +1250,16 @@ type HistoryInterval struct {
 	Value *float64  `json:"value"`
 }
 
+// HourVolatility defines model for HourVolatility.
+type HourVolatility struct {
+	// Hour When it starts on the market's clock, from 0 to 23.
+	Hour int                 `json:"hour"`
+	Lags []VolatilityIndices `json:"lags"`
+
+	// Volatility At the lag of `24h`.
+	Volatility *float64 `json:"volatility"`
+}
+
 // Hours A stretch of the site's clock. One whose `to` is not after its `from` runs into the next day.
 type Hours struct {
 	// Days The days on which it opens, from `mon` to `sun`. The default is all.
@@ -1225,7 +1335,7 @@ type Job struct {
 	FinishedAt *time.Time `json:"finished_at"`
 	ID         string     `json:"id"`
 
-	// Kind `fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
+	// Kind `fit`, `backtest`, `constraint_study`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
 	Kind string `json:"kind"`
 
 	// Progress From 0 to 1.
@@ -1750,6 +1860,27 @@ type RegionSupply struct {
 
 	// Regressions One for each region's price.
 	Regressions []SupplyRegression `json:"regressions"`
+}
+
+// RegionVolatility defines model for RegionVolatility.
+type RegionVolatility struct {
+	ByHour []HourVolatility `json:"by_hour"`
+	From   time.Time        `json:"from"`
+
+	// Hours Those with a price.
+	Hours int `json:"hours"`
+
+	// Lags For `1h`, `24h` and `168h`, in that order.
+	Lags      []VolatilityIndices `json:"lags"`
+	MeanPrice *float64            `json:"mean_price"`
+
+	// NonPositiveDays Days whose mean price is at or below zero, which `dvda` leaves out.
+	NonPositiveDays  int       `json:"non_positive_days"`
+	NonPositiveHours int       `json:"non_positive_hours"`
+	Region           string    `json:"region"`
+	Simulated        bool      `json:"simulated"`
+	To               time.Time `json:"to"`
+	Unit             string    `json:"unit"`
 }
 
 // Reservoir defines model for Reservoir.
@@ -2417,6 +2548,50 @@ type SpikeStudy struct {
 	Warnings  []Warning `json:"warnings"`
 }
 
+// StatePrices defines model for StatePrices.
+type StatePrices struct {
+	Deviation *float64 `json:"deviation"`
+	Intervals int      `json:"intervals"`
+	Maximum   float64  `json:"maximum"`
+	Mean      float64  `json:"mean"`
+	Minimum   float64  `json:"minimum"`
+
+	// Quantiles By level.
+	Quantiles map[string]float64 `json:"quantiles"`
+
+	// State `unconstrained`, `constrained`, or `all` where that cannot be told.
+	State string `json:"state"`
+}
+
+// StateRisk A quantile of the price that follows an interval in this state.
+type StateRisk struct {
+	Backtest StateRiskBacktest `json:"backtest"`
+	Level    float64           `json:"level"`
+	Lower    *float64          `json:"lower"`
+
+	// Method `historical` or `regression`.
+	Method string `json:"method"`
+
+	// Price For `regression`, with the price and change of demand of the range's last interval.
+	Price *float64 `json:"price"`
+
+	// State `unconstrained`, `constrained`, or `all` where that cannot be told.
+	State string   `json:"state"`
+	Upper *float64 `json:"upper"`
+}
+
+// StateRiskBacktest defines model for StateRiskBacktest.
+type StateRiskBacktest struct {
+	// CoverageP Of Kupiec's test that the rate is 1 − level.
+	CoverageP   *float64 `json:"coverage_p"`
+	Exceedances int      `json:"exceedances"`
+
+	// IndependenceP Of Christoffersen's test that exceedances do not come in runs.
+	IndependenceP *float64 `json:"independence_p"`
+	Intervals     int      `json:"intervals"`
+	Rate          *float64 `json:"rate"`
+}
+
 // Statistic defines model for Statistic.
 type Statistic struct {
 	Name  string  `json:"name"`
@@ -2819,6 +2994,50 @@ type Vintages struct {
 	Warnings  []Warning         `json:"warnings"`
 }
 
+// Volatility The first region, with all of them in `regions`.
+type Volatility struct {
+	ByHour []HourVolatility `json:"by_hour"`
+	From   time.Time        `json:"from"`
+
+	// Hours Those with a price.
+	Hours int `json:"hours"`
+
+	// Lags For `1h`, `24h` and `168h`, in that order.
+	Lags      []VolatilityIndices `json:"lags"`
+	MeanPrice *float64            `json:"mean_price"`
+
+	// NonPositiveDays Days whose mean price is at or below zero, which `dvda` leaves out.
+	NonPositiveDays  int                `json:"non_positive_days"`
+	NonPositiveHours int                `json:"non_positive_hours"`
+	Region           string             `json:"region"`
+	Regions          []RegionVolatility `json:"regions"`
+	Returns          string             `json:"returns"`
+
+	// Scale Of asinh returns.
+	Scale     *float64  `json:"scale"`
+	Simulated bool      `json:"simulated"`
+	To        time.Time `json:"to"`
+	Unit      string    `json:"unit"`
+	Warnings  []Warning `json:"warnings"`
+}
+
+// VolatilityIndices defines model for VolatilityIndices.
+type VolatilityIndices struct {
+	// Dvda The same over each day's mean price.
+	Dvda *float64 `json:"dvda"`
+
+	// Dvoa The mean size of a change, over the range's mean price.
+	Dvoa *float64 `json:"dvoa"`
+	Lag  string   `json:"lag"`
+
+	// LeftOut Log returns that a price at or below zero rules out.
+	LeftOut int `json:"left_out"`
+	Returns int `json:"returns"`
+
+	// Volatility The mean of the returns' standard deviation in each day, or for an hour in each week.
+	Volatility *float64 `json:"volatility"`
+}
+
 // Warning defines model for Warning.
 type Warning struct {
 	Code    string `json:"code"`
@@ -2866,6 +3085,9 @@ type LimitParam = int
 
 // ModelParam defines model for modelParam.
 type ModelParam = string
+
+// PrefixesParam defines model for prefixesParam.
+type PrefixesParam = []string
 
 // QuantilesParam defines model for quantilesParam.
 type QuantilesParam = []float64
@@ -2976,6 +3198,60 @@ type StudyBidSplittingParams struct {
 
 	// Table Which table a CSV gives: `units`, the default, or `coefficients`.
 	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// StudyConstraintsParams defines parameters for StudyConstraints.
+type StudyConstraintsParams struct {
+	// Region A region's id. It is required, unless `job` is given.
+	Region string `form:"region,omitempty" json:"region,omitempty"`
+
+	// From The default is 91 days before the end. The limit is 1096 days.
+	From string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The default is the end of the latest stored price.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Prefixes How the ids of the network constraints that count begin: up to 100, or `none`. For QLD1 the default is `Q>`, `Q:` and `Q^`, and likewise in the rest of the NEM.
+	Prefixes PrefixesParam `form:"prefixes,omitempty" json:"prefixes,omitempty"`
+
+	// Quantiles Up to 50 levels from 0.001 to 0.999. The default is 0.5, 0.75, 0.9, 0.95 and 0.99.
+	Quantiles []float64 `form:"quantiles,omitempty" json:"quantiles,omitempty"`
+
+	// Draws Of the bootstrap, from 50 to 10000, or 0 for none. The default is 200. Days × quantiles × draws may be 20 million.
+	Draws *int `form:"draws,omitempty" json:"draws,omitempty"`
+
+	// Seed The default is 0.
+	Seed int64 `form:"seed,omitempty" json:"seed,omitempty"`
+
+	// Job The job of an earlier study, in place of the parameters above.
+	Job string `form:"job,omitempty" json:"job,omitempty"`
+
+	// Wait At most `10m`. The default is `10s`, or no wait with `job`.
+	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+
+	// Table What the CSV holds: `regressions`, the default, `prices`, `tests` or `value_at_risk`.
+	Table string `form:"table,omitempty" json:"table,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
+}
+
+// GetConstraintIntervalsParams defines parameters for GetConstraintIntervals.
+type GetConstraintIntervalsParams struct {
+	// Region A region's id.
+	Region RegionParam `form:"region" json:"region"`
+
+	// From The default is the midnight a day or more before the end. The limit is 31 days.
+	From string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The default is the end of the latest stored price.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Prefixes How the ids of the network constraints that count begin: up to 100, or `none`. For QLD1 the default is `Q>`, `Q:` and `Q^`, and likewise in the rest of the NEM.
+	Prefixes PrefixesParam `form:"prefixes,omitempty" json:"prefixes,omitempty"`
 
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
@@ -3136,6 +3412,27 @@ type StudySupplyShockParams struct {
 
 	// Wait In place of the body's `wait`.
 	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
+}
+
+// GetVolatilityParams defines parameters for GetVolatility.
+type GetVolatilityParams struct {
+	// Region A region's id, or up to 10.
+	Region []string `form:"region" json:"region"`
+
+	// From The default is 365 days before the end. The limit is 40 years.
+	From string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The default is the end of the latest stored price.
+	To string `form:"to,omitempty" json:"to,omitempty"`
+
+	// Returns `log`, the default, or `asinh`, which keeps prices at or below zero.
+	Returns string `form:"returns,omitempty" json:"returns,omitempty"`
+
+	// Scale Asinh returns are changes of asinh(price / scale). The default is 10.
+	Scale *float64 `form:"scale,omitempty" json:"scale,omitempty"`
+
+	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
+	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
 
 // GetBacktestForecastsParams defines parameters for GetBacktestForecasts.
@@ -3514,7 +3811,7 @@ type ImportFileParams struct {
 
 // ListJobsParams defines parameters for ListJobs.
 type ListJobsParams struct {
-	// Kind `fit`, `backtest`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
+	// Kind `fit`, `backtest`, `constraint_study`, `schedule_backtest`, `bid_splitting`, `rebidding` or `sync`.
 	Kind string `form:"kind,omitempty" json:"kind,omitempty"`
 
 	// State Only jobs in this state.
@@ -4079,6 +4376,32 @@ func (t *JobResult) MergeScheduleBacktestResult(v ScheduleBacktestResult) error 
 	return err
 }
 
+// AsConstraintStudy returns the union data inside the JobResult as a ConstraintStudy
+func (t JobResult) AsConstraintStudy() (ConstraintStudy, error) {
+	var body ConstraintStudy
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromConstraintStudy overwrites any union data inside the JobResult as the provided ConstraintStudy
+func (t *JobResult) FromConstraintStudy(v ConstraintStudy) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeConstraintStudy performs a merge with any union data inside the JobResult, using the provided ConstraintStudy
+func (t *JobResult) MergeConstraintStudy(v ConstraintStudy) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
 // AsBidSplitting returns the union data inside the JobResult as a BidSplitting
 func (t JobResult) AsBidSplitting() (BidSplitting, error) {
 	var body BidSplitting
@@ -4297,6 +4620,12 @@ type ServerInterface interface {
 	// StudyBidSplitting Rank units by what they offer near the floor and the cap at once
 	// (GET /v1/analysis/bid-splitting)
 	StudyBidSplitting(w http.ResponseWriter, r *http.Request, params StudyBidSplittingParams)
+	// StudyConstraints Estimate what transmission constraints do to the price
+	// (GET /v1/analysis/constraints)
+	StudyConstraints(w http.ResponseWriter, r *http.Request, params StudyConstraintsParams)
+	// GetConstraintIntervals List the constraint indicator and the changes of demand and offers
+	// (GET /v1/analysis/constraints/intervals)
+	GetConstraintIntervals(w http.ResponseWriter, r *http.Request, params GetConstraintIntervalsParams)
 	// StudyCounterPriceFlows List the episodes in which power flowed to a cheaper region
 	// (GET /v1/analysis/counter-price-flows)
 	StudyCounterPriceFlows(w http.ResponseWriter, r *http.Request, params StudyCounterPriceFlowsParams)
@@ -4318,6 +4647,9 @@ type ServerInterface interface {
 	// StudySupplyShock Find every region's price when supply is lost in one
 	// (POST /v1/analysis/supply-shock)
 	StudySupplyShock(w http.ResponseWriter, r *http.Request, params StudySupplyShockParams)
+	// GetVolatility Measure historical volatility and price velocity
+	// (GET /v1/analysis/volatility)
+	GetVolatility(w http.ResponseWriter, r *http.Request, params GetVolatilityParams)
 	// StartBacktest Replay and score past forecasts
 	// (POST /v1/backtests)
 	StartBacktest(w http.ResponseWriter, r *http.Request)
@@ -4497,6 +4829,18 @@ func (_ Unimplemented) StudyBidSplitting(w http.ResponseWriter, r *http.Request,
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
+// StudyConstraints Estimate what transmission constraints do to the price
+// (GET /v1/analysis/constraints)
+func (_ Unimplemented) StudyConstraints(w http.ResponseWriter, r *http.Request, params StudyConstraintsParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// GetConstraintIntervals List the constraint indicator and the changes of demand and offers
+// (GET /v1/analysis/constraints/intervals)
+func (_ Unimplemented) GetConstraintIntervals(w http.ResponseWriter, r *http.Request, params GetConstraintIntervalsParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
 // StudyCounterPriceFlows List the episodes in which power flowed to a cheaper region
 // (GET /v1/analysis/counter-price-flows)
 func (_ Unimplemented) StudyCounterPriceFlows(w http.ResponseWriter, r *http.Request, params StudyCounterPriceFlowsParams) {
@@ -4536,6 +4880,12 @@ func (_ Unimplemented) GetSupplyCurves(w http.ResponseWriter, r *http.Request, p
 // StudySupplyShock Find every region's price when supply is lost in one
 // (POST /v1/analysis/supply-shock)
 func (_ Unimplemented) StudySupplyShock(w http.ResponseWriter, r *http.Request, params StudySupplyShockParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// GetVolatility Measure historical volatility and price velocity
+// (GET /v1/analysis/volatility)
+func (_ Unimplemented) GetVolatility(w http.ResponseWriter, r *http.Request, params GetVolatilityParams) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -5236,6 +5586,254 @@ func (siw *ServerInterfaceWrapper) StudyBidSplitting(w http.ResponseWriter, r *h
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.StudyBidSplitting(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// StudyConstraints operation middleware
+func (siw *ServerInterfaceWrapper) StudyConstraints(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params StudyConstraintsParams
+
+	// ------------- Optional query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "from" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "from", r.URL.Query(), &params.From, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "from"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "from", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "to" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "to", r.URL.Query(), &params.To, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "to"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "to", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "prefixes" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, false, "prefixes", r.URL.Query(), &params.Prefixes, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "prefixes"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "prefixes", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "quantiles" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, false, "quantiles", r.URL.Query(), &params.Quantiles, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "quantiles"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "quantiles", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "draws" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "draws", r.URL.Query(), &params.Draws, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "draws"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "draws", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "seed" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "seed", r.URL.Query(), &params.Seed, runtime.BindQueryParameterOptions{Type: "integer", Format: "int64"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "seed"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "seed", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "job" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "job", r.URL.Query(), &params.Job, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "job"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "job", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "wait" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "wait", r.URL.Query(), &params.Wait, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "wait"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "wait", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "table" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "table", r.URL.Query(), &params.Table, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "table"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "table", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.StudyConstraints(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// GetConstraintIntervals operation middleware
+func (siw *ServerInterfaceWrapper) GetConstraintIntervals(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params GetConstraintIntervalsParams
+
+	// ------------- Required query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, true, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "from" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "from", r.URL.Query(), &params.From, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "from"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "from", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "to" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "to", r.URL.Query(), &params.To, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "to"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "to", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "prefixes" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, false, "prefixes", r.URL.Query(), &params.Prefixes, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "prefixes"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "prefixes", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.GetConstraintIntervals(w, r, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -5961,6 +6559,104 @@ func (siw *ServerInterfaceWrapper) StudySupplyShock(w http.ResponseWriter, r *ht
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.StudySupplyShock(w, r, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// GetVolatility operation middleware
+func (siw *ServerInterfaceWrapper) GetVolatility(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params GetVolatilityParams
+
+	// ------------- Required query parameter "region" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", false, true, "region", r.URL.Query(), &params.Region, runtime.BindQueryParameterOptions{Type: "array", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "from" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "from", r.URL.Query(), &params.From, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "from"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "from", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "to" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "to", r.URL.Query(), &params.To, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "to"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "to", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "returns" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "returns", r.URL.Query(), &params.Returns, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "returns"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "returns", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "scale" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "scale", r.URL.Query(), &params.Scale, runtime.BindQueryParameterOptions{Type: "number", Format: "double"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "scale"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "scale", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "format" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "format", r.URL.Query(), &params.Format, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "format"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "format", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.GetVolatility(w, r, params)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -8742,6 +9438,15 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/v1/accuracy/forecasts", wrapper.GetIssuedForecasts)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/analysis/volatility", wrapper.GetVolatility)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/analysis/constraints", wrapper.StudyConstraints)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/analysis/constraints/intervals", wrapper.GetConstraintIntervals)
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/v1/analysis/supply-curves", wrapper.GetSupplyCurves)

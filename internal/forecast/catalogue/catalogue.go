@@ -7,6 +7,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/forecast/auto"
 	"github.com/meritcast/meritcast/internal/forecast/baseline"
+	"github.com/meritcast/meritcast/internal/forecast/dispatch"
 	"github.com/meritcast/meritcast/internal/forecast/joint"
 	"github.com/meritcast/meritcast/internal/forecast/lear"
 	"github.com/meritcast/meritcast/internal/forecast/linear"
@@ -26,7 +27,7 @@ func All() []*forecast.Spec {
 		auto.Price, baseline.Naive, baseline.History, auto.Trees, lear.Spec,
 		linear.ARIMA, linear.DynamicRegression, linear.TransferFunction,
 		nonlinear.MARS, nonlinear.MLP, regime.Switching, operator.Predispatch,
-		joint.Copula, joint.Fundamental, joint.CopulaFundamental,
+		joint.Copula, joint.Fundamental, joint.CopulaFundamental, dispatch.Quantile,
 
 		ensemble.Auto, baseline.LoadNaive, baseline.LoadHistory, ensemble.Trees,
 		equations.Spec, seasonal.ARIMA, seasonal.HoltWinters,

@@ -62,7 +62,9 @@ func isSampler(spec *forecast.Spec) bool {
 }
 
 // newTask has the default parameters, but for a sampler, which gets about the fewest draws that it allows.
+// A model that does not serve step gets its coarsest.
 func newTask(t *testing.T, spec *forecast.Spec, step time.Duration) forecast.Task {
+	step = min(step, slices.Max(spec.Steps))
 	if needsFlows(spec) {
 		return testkit.Must(forecast.NewTask(spec, spec.Target, step, []byte(quickFlowParams)))(t)
 	}
@@ -111,10 +113,10 @@ func historyFor(spec *forecast.Spec, region *market.Region, batches []market.Bat
 	return market.HistoryOf(region, batches, runs...)
 }
 
-// live does what the service does, and checks that the figures are sound.
+// live does what the service does, and checks that the figures are sound. It looks no further ahead than the model can.
 func live(t *testing.T, task forecast.Task, history *market.History, asOf time.Time, horizon time.Duration) []forecast.Figures {
 	t.Helper()
-	view := history.AsOf(asOf)
+	view, horizon := history.AsOf(asOf), min(horizon, task.Spec.MaxHorizon)
 	cutoff := testkit.Must(task.Cutoff(view, task.Spec.RefitDays))(t)
 	fit := testkit.Must(task.Fit(t.Context(), view.Rewind(cutoff), nil, nil))(t)
 	testkit.Must(json.Marshal(fit.Diagnostics))(t)
@@ -207,9 +209,10 @@ func explainsItself(t *testing.T, spec *forecast.Spec) {
 	view := richHistory(span).AsOf(span.To)
 	fit := testkit.Must(task.Fit(t.Context(), view, nil, nil))(t)
 	predictor := testkit.Must(task.Model.Load(fit.Format, fit.State))(t)
-	plain := testkit.Must(task.Predict(t.Context(), predictor, view, market.Day))(t)
+	horizon := min(market.Day, spec.MaxHorizon)
+	plain := testkit.Must(task.Predict(t.Context(), predictor, view, horizon))(t)
 	task.Explain = true
-	explained := testkit.Must(task.Predict(t.Context(), predictor, view, market.Day))(t)
+	explained := testkit.Must(task.Predict(t.Context(), predictor, view, horizon))(t)
 	if !reflect.DeepEqual(plain.Distributions, explained.Distributions) {
 		t.Error("asking why changed the forecast")
 	}
@@ -233,14 +236,15 @@ func agreesWithItsBacktest(t *testing.T, spec *forecast.Spec) {
 	history := historyFor(spec, north.Region, north.Batches(testkit.Span(t, north.Region, "2025-01-01", "2025-02-20")))
 	plan := backtest.Plan{
 		Region: north.Region, Tasks: []forecast.Task{task}, Readout: readout,
-		Origins: testkit.Span(t, north.Region, "2025-02-05", "2025-02-18"), Every: 25*time.Hour + 10*time.Minute, Horizon: market.Day,
+		Origins: testkit.Span(t, north.Region, "2025-02-05", "2025-02-18"), Every: 25*time.Hour + 10*time.Minute, Horizon: min(market.Day, spec.MaxHorizon),
 	}
 	var rows []backtest.Row
 	testkit.Must(backtest.Run(t.Context(), history, plan, backtest.Observer{Row: func(row backtest.Row) error {
 		rows = append(rows, row)
 		return nil
 	}}))(t)
-	for _, first := range []int{2 * 48, len(rows) - 48} {
+	count := task.Count(plan.Horizon)
+	for _, first := range []int{2 * count, len(rows) - count} {
 		for i, want := range live(t, task, history, rows[first].Origin, market.Day) {
 			if got := rows[first+i]; !reflect.DeepEqual(got.Figures, want) {
 				t.Fatalf("the backtest has %+v and the forecast %+v", got, want)
@@ -276,14 +280,15 @@ func copesWithAwkwardValues(t *testing.T, spec *forecast.Spec) {
 			"at the floor": {func(time.Time) float64 { return -1000 }, -1005, -995},
 			"floor or cap": {func(s time.Time) float64 { return -1000 + 18500*math.Round(noise(s)) }, -1e5, 1e5},
 			"gaps":         {func(s time.Time) float64 { return unless(s.Hour() == 3 || noise(s) < 0.02, 80+noise(s)) }, 79, 82},
-			"a last leap":  {func(s time.Time) float64 { return 50 + 17000*math.Floor(1/(span.To.Sub(s).Hours())) }, -1000, 1e5},
+			"a last leap":  {func(s time.Time) float64 { return 50 + 17000*min(math.Floor(1/span.To.Sub(s).Hours()), 1) }, -1000, 1e5},
 		} {
 			t.Run(region.ID+"/"+name, func(t *testing.T) {
+				task := newTask(t, spec, time.Hour)
 				history := historyFor(spec, region, []market.Batch{
-					testkit.Batch(region, market.Price, time.Hour, span, tc.price),
-					testkit.Batch(region, market.Demand, time.Hour, span, func(time.Time) float64 { return 5000 }),
+					testkit.Batch(region, market.Price, task.Step, span, tc.price),
+					testkit.Batch(region, market.Demand, task.Step, span, func(time.Time) float64 { return 5000 }),
 				})
-				for i, f := range live(t, newTask(t, spec, time.Hour), history, span.To, 2*market.Day) {
+				for i, f := range live(t, task, history, span.To, 2*market.Day) {
 					if f.Median < tc.low || f.Median > tc.high {
 						t.Fatalf("interval %d: %+v", i, f)
 					}
@@ -339,7 +344,7 @@ func copesWithAwkwardLoad(t *testing.T, spec *forecast.Spec) {
 
 // Values peak at 18:00 on the clock, on days of 23, 24 and 25 hours alike.
 func copesWithChangingClocks(t *testing.T, spec *forecast.Spec) {
-	berlin := testkit.Berlin(t)
+	berlin, task := testkit.Berlin(t), newTask(t, spec, time.Hour)
 	for _, end := range []string{"2025-03-30", "2025-04-01", "2025-10-26"} {
 		span := shortest(t, spec, berlin, end)
 		price := func(start time.Time) float64 {
@@ -348,9 +353,9 @@ func copesWithChangingClocks(t *testing.T, spec *forecast.Spec) {
 			}
 			return 50 + stats.Uniform(2, uint64(start.Unix()))
 		}
-		history := historyFor(spec, berlin, []market.Batch{testkit.Batch(berlin, spec.Target.Series(), time.Hour, span, price)})
-		for i, f := range live(t, newTask(t, spec, time.Hour), history, span.To, 2*market.Day) {
-			if start := span.To.Add(time.Duration(i) * time.Hour); !testkit.Near(f.Median, price(start), 30) {
+		history := historyFor(spec, berlin, []market.Batch{testkit.Batch(berlin, spec.Target.Series(), task.Step, span, price)})
+		for i, f := range live(t, task, history, span.To, 2*market.Day) {
+			if start := span.To.Add(time.Duration(i) * task.Step); !testkit.Near(f.Median, price(start), 30) {
 				t.Errorf("%s: the median is %v", start, f.Median)
 			}
 		}
