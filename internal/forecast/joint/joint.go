@@ -67,7 +67,7 @@ type (
 var (
 	defaultWindow     = window{WindowDays: 365}
 	defaultDependence = dependence{DailyProfile: true}
-	defaultStructure  = structure{Draws: 400, Rounds: 6, LoadModel: loadModels[0].Name}
+	defaultStructure  = structure{Draws: 400, Rounds: 8, LoadModel: loadModels[0].Name}
 )
 
 // recentPast holds the longest lag after the longest silence.
