@@ -429,7 +429,7 @@ paths:
           example: 50
         - {name: seed, in: query, description: The default is 0., schema: {type: integer, format: int64}}
         - {name: job, in: query, description: "The job of an earlier study, in place of the parameters above.", schema: {type: string}}
-        - {name: wait, in: query, description: "At most `10m`. The default is `10s`, or no wait with `job`.", schema: {type: string}, example: 60s}
+        - {name: wait, in: query, description: "At most `10m`. The default is `10s`.", schema: {type: string}, example: 60s}
         - {name: table, in: query, description: "What the CSV holds: `regressions`, the default, `prices`, `tests` or `value_at_risk`.", schema: {type: string}}
         - $ref: "#/components/parameters/formatParam"
       responses:

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"iter"
 	"math"
 	"net/http"
@@ -16,53 +15,27 @@ import (
 	"github.com/meritcast/meritcast/internal/service"
 )
 
-func (s *server) StudyConstraints(w http.ResponseWriter, r *http.Request, p contract.StudyConstraintsParams) {
-	var job service.Job
-	_, badFormat := wantsCSV(w, r, p.Format)
-	rows, err := constraintTable(p.Table)
-	if err = cmp.Or(badFormat, err); err == nil {
-		job, err = s.constraintJob(r, p)
-	}
-	if err != nil || !job.State.Finished() {
-		s.respondJob(w, r, http.StatusAccepted, job, err)
-		return
-	}
-	w.Header().Del("Vary") // respondTable adds it again.
-	w.Header().Set("Content-Location", r.URL.Path+"?job="+job.ID)
-	result, err := service.ConstraintResult(job)
-	respondTable(s, w, r, p.Format, result, rows(result), result.Warnings, err)
+var constraintTables = tabled[service.ConstraintStudy]{
+	usual: "regressions", warnings: func(a service.ConstraintStudy) []market.Warning { return a.Warnings },
+	tables: map[string]func(service.ConstraintStudy) iter.Seq[[]string]{
+		"regressions": coefficientRows, "prices": statePriceRows, "tests": hypothesisRows, "value_at_risk": stateRiskRows,
+	},
 }
 
-func (s *server) constraintJob(r *http.Request, p contract.StudyConstraintsParams) (service.Job, error) {
-	switch {
-	case p.Job != "" && (p.Region+p.From+p.To != "" || p.Prefixes != nil || p.Quantiles != nil || p.Draws != nil || p.Seed != 0):
-		return service.Job{}, market.Errorf(market.Invalid, "job names a study that has its settings; give only wait, format and table with it")
-	case p.Job != "":
-		return s.service.ConstraintStudy(r.Context(), p.Job, p.Wait)
-	case p.Region == "":
-		return service.Job{}, market.Errorf(market.Invalid, "the parameter region is required, unless job names an earlier study")
-	}
-	return s.service.StudyConstraints(r.Context(), service.ConstraintStudyRequest{
-		ConstraintScope: service.ConstraintScope{Region: p.Region, From: p.From, To: p.To, Prefixes: p.Prefixes},
-		Levels:          p.Quantiles, Draws: p.Draws, Seed: p.Seed, Wait: p.Wait,
+func (s *server) StudyConstraints(w http.ResponseWriter, r *http.Request, p contract.StudyConstraintsParams) {
+	constraintTables.serve(s, w, r, p.Format, p.Table, func() (service.ConstraintStudy, *service.Job, error) {
+		study, pending, err := s.service.StudyConstraints(r.Context(), service.ConstraintStudyRequest{
+			ConstraintScope: service.ConstraintScope{Region: p.Region, From: p.From, To: p.To, Prefixes: p.Prefixes},
+			Levels:          p.Quantiles, Draws: p.Draws, Seed: p.Seed, Wait: p.Wait, Job: p.Job,
+		})
+		if err == nil && pending == nil {
+			w.Header().Set("Content-Location", r.URL.Path+"?job="+study.Job)
+		}
+		return study, pending, err
 	})
 }
 
-func constraintTable(name string) (func(constraints.Result) iter.Seq[[]string], error) {
-	switch strings.ToLower(name) {
-	case "", "regressions":
-		return coefficientRows, nil
-	case "prices":
-		return statePriceRows, nil
-	case "tests":
-		return hypothesisRows, nil
-	case "value_at_risk":
-		return stateRiskRows, nil
-	}
-	return nil, market.Errorf(market.Invalid, "table: %s is not one of regressions, prices, tests and value_at_risk", market.Quote(name))
-}
-
-func coefficientRows(result constraints.Result) iter.Seq[[]string] {
+func coefficientRows(result service.ConstraintStudy) iter.Seq[[]string] {
 	rows := [][]string{strings.Split("method,level,term,estimate,standard_error,lower,upper", ",")}
 	for _, r := range result.Regressions {
 		for _, c := range r.Coefficients {
@@ -72,7 +45,7 @@ func coefficientRows(result constraints.Result) iter.Seq[[]string] {
 	return slices.Values(rows)
 }
 
-func statePriceRows(result constraints.Result) iter.Seq[[]string] {
+func statePriceRows(result service.ConstraintStudy) iter.Seq[[]string] {
 	header, levels := "state,intervals,mean,deviation,minimum,maximum", each(result.Levels, forecast.FormatNumber)
 	for _, level := range levels {
 		header += ",q" + level
@@ -83,13 +56,13 @@ func statePriceRows(result constraints.Result) iter.Seq[[]string] {
 	})
 }
 
-func hypothesisRows(result constraints.Result) iter.Seq[[]string] {
+func hypothesisRows(result service.ConstraintStudy) iter.Seq[[]string] {
 	return rowsOf("hypothesis,term,statistic,critical_value,p_value,rejected", result.Tests, func(t constraints.Test) []string {
 		return []string{t.Hypothesis, t.Term, numberCell(&t.Statistic), numberCell(&t.CriticalValue), numberCell(&t.PValue), strconv.FormatBool(t.Rejected)}
 	})
 }
 
-func stateRiskRows(result constraints.Result) iter.Seq[[]string] {
+func stateRiskRows(result service.ConstraintStudy) iter.Seq[[]string] {
 	return rowsOf("state,method,level,price,lower,upper,intervals,exceedances,rate,coverage_p,independence_p", result.ValueAtRisk, func(v constraints.ValueAtRisk) []string {
 		b := v.Backtest
 		return []string{

@@ -28,28 +28,29 @@ func (r *replica) expectRefusals(route string, cases map[string]string) {
 func TestConstraintStudyOfTheSimulatedMarket(t *testing.T) {
 	t.Parallel()
 	const route = "/v1/analysis/constraints"
-	r := newIdle(t).beginDemo("2025-02-10", "2025-02-19")
-	span := testkit.Span(t, north.Region, "2025-02-10T04:00", "2025-02-19T05:00")
+	r := newIdle(t).beginDemo("2025-02-12", "2025-02-19")
+	span := testkit.Span(t, north.Region, "2025-02-12T04:00", "2025-02-19T05:00")
 	series, records := simulate.Detail(market.TradingDayOf(span.From), time.Time{}, span.To)
 	records.UnitDispatch = nil
 	testkit.Must(r.store().Import(t.Context(), series, records, now, false))(t)
 
-	const query = route + "?region=SIMNORTH&from=2025-02-11&prefixes=sim_&quantiles=0.9,0.5&draws=50&wait=0s"
+	const query = route + "?region=SIMNORTH&from=2025-02-13&prefixes=sim_&quantiles=0.9,0.5&draws=50&wait=0s"
 	queued := get[client.Job](r, query)
 	expect(t, "asking again", get[client.Job](r, query).ID, queued.ID)
 	finished := route + "?wait=2m&job=" + queued.ID
 	study := get[client.ConstraintStudy](r.start(), finished)
 	expect(t, "study", fmt.Sprintln(queued.Kind, study.Simulated, study.Quantiles, study.Observations, len(study.Regressions), len(study.Tests), len(study.ValueAtRisk), codes(study.Warnings)),
-		"constraint_study true [0.5 0.9] 2304 4 12 8 simulated few_days\n")
-	binding := get[client.ConstraintList](r, "/v1/constraints?simulated=true&from=2025-02-11&to=2025-02-18").Constraints
+		"constraint_study true [0.5 0.9] 1728 4 12 8 simulated few_days\n")
+	binding := get[client.ConstraintList](r, "/v1/constraints?simulated=true&from=2025-02-13&to=2025-02-18").Constraints
 	expect(t, "binding and constrained intervals", fmt.Sprint(study.Intervals.NetworkBinding, study.Prices[1].Intervals), fmt.Sprint(len(binding), len(binding)))
 	for table, rows := range map[string]int{"": 32, "prices": 2, "tests": 12, "value_at_risk": 8} {
 		expect(t, "rows of "+table, len(r.table(finished+"&format=csv&table="+table)), rows+1)
 	}
-	expect(t, "the job's result", testkit.Must(get[client.Job](r, "/v1/jobs/"+queued.ID).Result.AsConstraintStudy())(t).Observations, 2304)
+	expect(t, "its address", r.do(http.MethodGet, finished, "").header.Get("Content-Location"), route+"?job="+queued.ID)
+	expect(t, "the job's result", testkit.Must(get[client.Job](r, "/v1/jobs/"+queued.ID).Result.AsConstraintStudy())(t).Observations, 1728)
 
 	// The hours chosen cross from one trading day to the next.
-	for _, interval := range get[client.ConstraintIntervals](r, route+"/intervals?region=SIMNORTH&from=2025-02-12T03:50&to=2025-02-12T04:10&prefixes=SIM_NORTH").Intervals {
+	for _, interval := range get[client.ConstraintIntervals](r, route+"/intervals?region=SIMNORTH&from=2025-02-14T03:50&to=2025-02-14T04:10&prefixes=SIM_NORTH").Intervals {
 		offered := func(at time.Time) float64 {
 			bids := testkit.Must(r.store().Bids(t.Context(), market.TradingDayOf(at), ""))(t)
 			return market.OfferCurve(bids, "SIMNORTH", at, nil).UpTo(*interval.Price)

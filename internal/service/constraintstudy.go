@@ -3,9 +3,7 @@ package service
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"encoding/json"
-	"fmt"
 	"slices"
 	"time"
 
@@ -40,6 +38,7 @@ type ConstraintStudyRequest struct {
 	Draws  *int
 	Seed   int64
 	Wait   string
+	Job    string // Of an earlier study, in place of all but Wait.
 }
 
 // constraintOrder is a checked request with its defaults filled in, and the stored request of its job.
@@ -87,11 +86,31 @@ func constraintPrefixes(region string, asked []string) ([]string, error) {
 	return prefixes, nil
 }
 
-// StudyConstraints queues a study, and returns its job when that ends or the wait is over.
-func (s *Service) StudyConstraints(ctx context.Context, request ConstraintStudyRequest) (Job, error) {
-	wait, err := parseWait(request.Wait, defaultWait)
-	if err != nil {
-		return Job{}, err
+// ConstraintStudy is a study with the id of its job.
+type ConstraintStudy struct {
+	constraints.Result
+	Job string `json:"-"`
+}
+
+// StudyConstraints returns the study, or its job if that does not end within the wait.
+func (s *Service) StudyConstraints(ctx context.Context, request ConstraintStudyRequest) (ConstraintStudy, *Job, error) {
+	var id string
+	result, pending, err := awaitStudy[constraints.Result](ctx, s, request.Wait, func() (Job, error) {
+		job, err := s.constraintJob(ctx, request)
+		id = job.ID
+		return job, err
+	})
+	return ConstraintStudy{Result: result, Job: id}, pending, err
+}
+
+// constraintJob finds the job that the request names, or checks the request and queues it.
+func (s *Service) constraintJob(ctx context.Context, request ConstraintStudyRequest) (Job, error) {
+	if request.Job != "" {
+		return s.earlierStudy(ctx, ConstraintStudyJob, request.Job,
+			request.Region+request.From+request.To != "" || request.Draws != nil || request.Seed != 0 || len(request.Prefixes)+len(request.Levels) > 0)
+	}
+	if request.Region == "" {
+		return Job{}, market.Errorf(market.Invalid, "the parameter region is required, unless job names an earlier study")
 	}
 	order, err := s.constraintOrder(ctx, request.ConstraintScope, defaultConstraintRange, constraints.MaxRange)
 	if err != nil {
@@ -104,38 +123,7 @@ func (s *Service) StudyConstraints(ctx context.Context, request ConstraintStudyR
 	if err := order.Check(order.Span); err != nil {
 		return Job{}, err
 	}
-	encoded, err := json.Marshal(order)
-	if err != nil {
-		return Job{}, err
-	}
-	// A client that asks again joins the job under way.
-	job, err := s.queue.Submit(ctx, ConstraintStudyJob, fmt.Sprintf("%s %x", ConstraintStudyJob, sha256.Sum256(encoded)), encoded)
-	if err != nil {
-		return Job{}, err
-	}
-	return s.queue.Wait(ctx, job.ID, time.Now().Add(wait), s.draining)
-}
-
-// ConstraintStudy returns the job of an earlier study, when it ends or the wait is over.
-func (s *Service) ConstraintStudy(ctx context.Context, id, wait string) (Job, error) {
-	job, err := s.Job(ctx, id, wait)
-	if err == nil && job.Kind != ConstraintStudyJob {
-		err = market.Errorf(market.NotFound, "job %s is a %s, not a %s", id, job.Kind, ConstraintStudyJob)
-	}
-	return job, err
-}
-
-// ConstraintResult returns the study of a job that has ended, or why there is none.
-func ConstraintResult(job Job) (result constraints.Result, err error) {
-	switch {
-	case job.State == store.Succeeded:
-		err = json.Unmarshal(job.Result, &result)
-	case job.Error != nil:
-		err = job.Error
-	default:
-		err = market.Errorf(market.Conflict, "study %s has no result, as its state is %s; ask for it anew", job.ID, job.State)
-	}
-	return result, err
+	return submitStudy(ctx, s, ConstraintStudyJob, order)
 }
 
 func (s *Service) workConstraintStudy(ctx context.Context, job Job, progress func(float64)) (json.RawMessage, error) {

@@ -3229,7 +3229,7 @@ type StudyConstraintsParams struct {
 	// Job The job of an earlier study, in place of the parameters above.
 	Job string `form:"job,omitempty" json:"job,omitempty"`
 
-	// Wait At most `10m`. The default is `10s`, or no wait with `job`.
+	// Wait At most `10m`. The default is `10s`.
 	Wait string `form:"wait,omitempty" json:"wait,omitempty"`
 
 	// Table What the CSV holds: `regressions`, the default, `prices`, `tests` or `value_at_risk`.

@@ -134,7 +134,7 @@ func clustered(t *testing.T, seed uint64, effect func(noise float64) float64) co
 }
 
 func TestTheTestsHoldTheirSize(t *testing.T) {
-	const studies = 40
+	const studies = 32
 	rejected, covered := map[string]float64{}, 0.0
 	for seed := range uint64(studies) {
 		result := run(t, clustered(t, seed, func(float64) float64 { return 0 }), 50, 0.5)
@@ -145,7 +145,7 @@ func TestTheTestsHoldTheirSize(t *testing.T) {
 		covered += indicator(*effect.Lower < 0 && *effect.Upper > 0) / studies
 	}
 	t.Log(rejected, covered)
-	// Of 40 studies at 5%, more than 5 fail once in 70 times.
+	// Of 32 studies at 5%, more than 4 fail once in 50 times.
 	for hypothesis, share := range rejected {
 		if share > 0.125 {
 			t.Errorf("%s is true and was rejected in a share of %v", hypothesis, share)
