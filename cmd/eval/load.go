@@ -51,16 +51,30 @@ var (
 	loadElevenYears = loadStudy(observed(elevenYears))
 	loadElsewhere   = loadStudy(
 		observed(southWalesYears),
-		loadCase{trial{period: foreseenYear, models: []string{"auto"}}, "Simulated forecasts"},
 		loadCase{trial{period: queensland, models: []string{"auto", "trees", "history", "naive"}}, "None"},
 		loadCase{trial{period: period{region: "SA1", since: "2009-01", from: "2010-07-01", to: "2011-06-30"}, models: []string{"auto", "naive"}}, "None"},
 		loadCase{trial{period: shortHistories[0], models: []string{"auto", "naive"}}, "None"},
 	)
 )
 
+// foreseenRefit keeps the studies of that year short.
+const foreseenRefit = 56
+
+// loadWeather shows what knowing the weather is worth.
+func loadWeather(ctx context.Context, folder string) (report.Table, error) {
+	cases := []loadCase{observed(foreseenYear), {weather: "Simulated forecasts"}, {weather: "Unknown"}}
+	for i := range cases {
+		cases[i].period, cases[i].models, cases[i].refitDays = foreseenYear, []string{"auto"}, foreseenRefit
+		cases[i].foreseen = i == 1
+	}
+	return loadStudy(cases...)(ctx, folder)
+}
+
 // loadHorizons spaces its origins so that they drift round the clock.
 func loadHorizons(ctx context.Context, folder string) (report.Table, error) {
-	result, err := trial{period: foreseenYear, target: forecast.Load, models: []string{"auto", "naive"}, horizon: forecast.MaxHorizon, every: 1110 * time.Minute}.run(ctx, folder)
+	result, err := trial{
+		period: foreseenYear, target: forecast.Load, models: []string{"auto", "naive"}, refitDays: foreseenRefit, horizon: forecast.MaxHorizon, every: 1110 * time.Minute,
+	}.run(ctx, folder)
 	if err != nil {
 		return nil, err
 	}

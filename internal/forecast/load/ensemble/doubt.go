@@ -18,6 +18,8 @@ const (
 	doubtWindow = 90 * market.Day
 	// doubtPriorDays is how many days of verified forecasts the assumed error is worth.
 	doubtPriorDays = 5
+	// The load follows the weather of many hours, so only the error that lasts this long counts.
+	lastingHours = 12
 )
 
 // assumedDoubt holds until a region's own forecasts have been verified.
@@ -38,8 +40,9 @@ func measureDoubt(view market.View, name string) (d doubt) {
 			// A forecast is corrected for its mean error.
 			lean, size = stats.Mean(misses), 1
 		}
-		for _, miss := range misses {
-			if share := (miss - lean) / size; math.Abs(share) <= math.MaxFloat64 {
+		for i := range misses {
+			lasting := stats.Mean(misses[max(i+1-lastingHours, 0) : i+1])
+			if share := (lasting - lean) / size; math.Abs(share) <= math.MaxFloat64 {
 				squares, count = squares+share*share, count+1
 			}
 		}
