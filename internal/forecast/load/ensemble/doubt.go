@@ -101,36 +101,3 @@ func removeLean(view market.View, t load.Temperature) {
 		}
 	}
 }
-
-// doubted returns frames in which one foreseen input is off by its standard error, in pairs of up and down.
-func (f *frame) doubted() (pairs [][2]*frame) {
-	shifted := func(input *track, d doubt, sign float64, size func(cell int) float64) *track {
-		moved := *input
-		moved.values = append([]float64(nil), input.values...)
-		for cell := f.known; cell < len(moved.values); cell++ {
-			if input.foreseen[cell] {
-				moved.values[cell] += sign * d[min((cell-f.known)/f.Slots, week-1)] * size(cell)
-			}
-		}
-		return &moved
-	}
-	if f.temperature.isForeseen(f.known) {
-		pair := [2]*frame{new(*f), new(*f)}
-		for side, sign := range [...]float64{1, -1} {
-			pair[side].setTemperature(shifted(f.temperature, f.Climate.Doubt, sign, func(int) float64 { return 1 }))
-		}
-		pairs = append(pairs, pair)
-	}
-	for k, input := range f.drivers {
-		if !f.Drivers[k].Ahead || !input.isForeseen(f.known) {
-			continue
-		}
-		pair := [2]*frame{new(*f), new(*f)}
-		for side, sign := range [...]float64{1, -1} {
-			pair[side].drivers = append([]*track(nil), f.drivers...)
-			pair[side].drivers[k] = shifted(input, f.Drivers[k].Doubt, sign, func(cell int) float64 { return math.Abs(f.weekMean(input.values, cell)) })
-		}
-		pairs = append(pairs, pair)
-	}
-	return pairs
-}

@@ -53,8 +53,13 @@ func (x *explainer) add(cell int, t *team, r *row, v verdict, correction float64
 	x.cells[cell] = e
 }
 
-func (x *explainer) explanation(cells []int) *forecast.Explanation {
-	var e forecast.Explanation
+// explanation takes the cells' final points, which doubt of the weather may have moved off the path.
+func (x *explainer) explanation(cells []int, path, points []float64) *forecast.Explanation {
+	hedge := forecast.Effect{Name: "doubt of the weather forecast"}
+	for i, cell := range cells {
+		hedge.Amounts = append(hedge.Amounts, x.Scale.Expand(points[i])-x.Scale.Expand(path[cell]))
+	}
+	e := forecast.Explanation{Drivers: []forecast.Effect{hedge}}
 	for k, name := range memberNames {
 		member := forecast.Member{Name: name}
 		for _, cell := range cells {

@@ -62,7 +62,7 @@ func (o *Outlook) Run(view market.View, length time.Duration) market.Series {
 	if f.known < f.Slots {
 		return market.Series{}
 	}
-	path := walk{eve: eve{frame: f}, origin: f.known, teamOf: func(day int) (*team, int) { return o.teamOf(f, day), f.foldOf(day) }}.run(len(f.actual))
+	path := walk{eve: eve{frame: f}, origin: f.known, teamOf: func(day int) (*team, int) { return o.teamOf(f, day, true), f.foldOf(day) }}.run(len(f.actual))
 	for i := range run.Values {
 		run.Values[i] = f.Scale.Expand(path[f.Cell(run.Time(i))])
 	}

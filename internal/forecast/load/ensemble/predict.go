@@ -26,47 +26,59 @@ func (s *state) Predict(_ context.Context, question forecast.Question) (forecast
 		cells[i] = max(f.Cell(question.Start(i)), min(f.known, len(f.actual)-1))
 		until = max(until, cells[i]+1)
 	}
-	origin := min(f.known, until-1)
-	w := walk{eve: eve{frame: f}, origin: origin, teamOf: func(day int) (*team, int) { return s.teamOf(f, day), allFolds }}
-	plain := w
+	c := &course{state: s, frame: f, origin: min(f.known, until-1), until: until, moods: map[*team]*mood{}}
 	var why *explainer
 	if question.Explain {
 		why = newExplainer(f)
-		w.visit = why.add
 	}
-	path, variances := w.run(until), make([]float64, until)
-	for _, pair := range f.doubted() {
-		var paths [2][]float64
-		for side, doubted := range pair {
-			plain.frame = doubted
-			paths[side] = plain.run(until)
-		}
-		for cell := origin; cell < until; cell++ {
-			variances[cell] += (math.Pow(paths[0][cell]-path[cell], 2) + math.Pow(paths[1][cell]-path[cell], 2)) / 2
-		}
-	}
-
+	path, doubts := c.run(f, true, why), c.doubts()
 	prediction := forecast.Prediction{Warnings: append(f.faults(view.AsOf().Add(-week*market.Day)), s.absent(f, question, cells)...)}
-	var r row
-	moods := map[*team]*mood{}
-	for _, cell := range cells {
-		t := s.teamOf(f, cell/f.Slots)
-		if moods[t] == nil {
-			moods[t] = new(t.moodAt(f, origin/f.Slots))
-		}
-		f.widthRow(&r, t.sight, moods[t], path, origin, cell, path[cell])
-		prediction.Distributions = append(prediction.Distributions, t.Width.around(path[cell], f.Unit, &r, math.Sqrt(variances[cell])).Through(f.Scale.Expand))
+	points := make([]float64, len(cells))
+	for i, cell := range cells {
+		t := s.teamOf(f, cell/f.Slots, true)
+		size := c.size(t, path, cell)
+		point, variance := doubts.weigh(path, cell, size)
+		points[i] = point
+		prediction.Distributions = append(prediction.Distributions, t.Width.around(point, size, math.Sqrt(variance)).Through(f.Scale.Expand))
 	}
 	if why != nil {
-		prediction.Explanation = why.explanation(cells)
+		prediction.Explanation = why.explanation(cells, path, points)
 	}
 	return prediction, nil
 }
 
-// teamOf returns the first team whose inputs are known for a day, or else the last.
-func (s *state) teamOf(f *frame, day int) *team {
+// course is a forecast of the cells from origin to the one before until.
+type course struct {
+	*state
+	frame         *frame
+	origin, until int
+	moods         map[*team]*mood
+}
+
+// run walks the course on a frame like its own, with or without the weather. why may be nil.
+func (c *course) run(f *frame, weather bool, why *explainer) []float64 {
+	w := walk{eve: eve{frame: f}, origin: c.origin, teamOf: func(day int) (*team, int) { return c.teamOf(f, day, weather), allFolds }}
+	if why != nil {
+		w.visit = why.add
+	}
+	return w.run(c.until)
+}
+
+// size returns the mean size of a team's error in a cell of its path.
+func (c *course) size(t *team, path []float64, cell int) float64 {
+	f := c.frame
+	if c.moods[t] == nil {
+		c.moods[t] = new(t.moodAt(f, c.origin/f.Slots))
+	}
+	var r row
+	f.widthRow(&r, t.sight, c.moods[t], path, c.origin, cell, path[cell])
+	return f.Unit * t.Width.size(&r)
+}
+
+// teamOf returns the first team whose inputs are known for a day, or else the last. weather says whether it may use that.
+func (s *state) teamOf(f *frame, day int, weather bool) *team {
 	for _, t := range s.Teams {
-		if f.sees(t.sight, day) {
+		if f.sees(t.sight, day) && (weather || !t.Weather) {
 			return t
 		}
 	}

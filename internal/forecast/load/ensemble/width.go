@@ -66,10 +66,15 @@ func (f *frame) widthRow(r *row, s sight, m *mood, path []float64, origin, cell 
 	}
 }
 
-// around returns the distribution about point. doubt is the standard deviation that the weather adds to the row's own error.
-func (w *width) around(point, unit float64, r *row, doubt float64) forecast.Distribution {
+// size returns the mean size of the error of a row, in the fit's unit.
+func (w *width) size(r *row) float64 {
 	// The logarithm's bound is far beyond any real error.
-	size, values := unit*math.Exp(min(floats.Dot(w.Coefficients, r.features), 5)), make([]float64, len(levels))
+	return math.Exp(min(floats.Dot(w.Coefficients, r.features), 5))
+}
+
+// around returns the distribution about point of an error of that mean size. doubt is the standard deviation that the weather adds.
+func (w *width) around(point, size, doubt float64) forecast.Distribution {
+	values := make([]float64, len(levels))
 	median := w.Shape[len(levels)/2]
 	for l, score := range probits {
 		values[l] = point + size*median + math.Copysign(math.Hypot(size*(w.Shape[l]-median), doubt*score), score)
