@@ -9,7 +9,9 @@ import (
 	"github.com/meritcast/meritcast/internal/report"
 )
 
-func temperatures(region string) []string { return []string{"weather/temperature_" + region + "_*.csv"} }
+func temperatures(region string) []string {
+	return []string{"weather/temperature_" + region + "_*.csv"}
+}
 
 // The periods that have temperatures.
 var (

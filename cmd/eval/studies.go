@@ -35,6 +35,7 @@ var studies = []study{
 	{"regimes", regimes},
 	{"load", loadElevenYears},
 	{"load-elsewhere", loadElsewhere},
+	{"load-weather", loadWeather},
 	{"load-horizons", loadHorizons},
 	{"load-driver", loadDriver},
 	{"forward-load", forwardLoad},
