@@ -67,8 +67,10 @@ func (d *doubts) weigh(path []float64, cell int, size float64) (point, variance 
 	}
 	noise, distance := spread(*d.temperature), path[cell]-d.blind[cell]
 	blindSize := d.size(d.teamOf(d.frame, cell/d.frame.Slots, false), d.blind, cell)
+	usual := varianceBySize * max(blindSize*blindSize-size*size, size*size/4)
 	// The signal is judged half by what the weather usually explains, and half by this distance, so that a heatwave is believed.
-	signal := (varianceBySize*max(blindSize*blindSize-size*size, size*size/4) + max(distance*distance-noise, 0)) / 2
-	kept := signal / (signal + noise)
-	return d.blind[cell] + kept*distance, variance + kept*noise
+	signal := (usual + max(distance*distance-noise, 0)) / 2
+	// A small distance may be chance, so it does not narrow the quantiles.
+	unexplained := noise * max(signal, usual) / (noise + max(signal, usual))
+	return d.blind[cell] + distance*signal/(signal+noise), variance + unexplained
 }
