@@ -61,8 +61,8 @@ func (p *planted) series(name string, value func(time.Time) float64) market.Batc
 	return testkit.Batch(p.region, name, time.Hour, p.span, value)
 }
 
-func (p *planted) history(more ...market.Batch) *market.History {
-	return market.HistoryOf(p.region, append([]market.Batch{p.series(market.Demand, demand), p.series(market.Temperature, temperature)}, more...))
+func (p *planted) history() *market.History {
+	return market.HistoryOf(p.region, []market.Batch{p.series(market.Demand, demand), p.series(market.Temperature, temperature)})
 }
 
 // foreseen adds a weather forecast at each midnight, which is off by miss.
