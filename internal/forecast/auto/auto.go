@@ -33,34 +33,20 @@ var Price = &forecast.Spec{
 	Steps:      market.Steps(),
 	MaxHorizon: forecast.MaxHorizon,
 	RefitDays:  refitDays,
-	Params: []forecast.Param{
-		{Name: "training_days", Type: "integer", Description: "Days of history to learn from, 14 to 1830."},
-		{Name: "half_life_days", Type: "integer", Description: "Age at which a training day counts half, 7 to 3650."},
-		{Name: "drivers", Type: "array", Description: "Series to use besides those that it finds by itself and the region's drivers."},
-		{Name: "load_forecast", Type: "boolean", Description: "Whether our own load forecast is a driver where the weather is foreseen."},
-	},
+	Params: append(forecast.LearningParams(),
+		forecast.Param{Name: "load_forecast", Type: "boolean", Description: "Whether our own load forecast is a driver where the weather is foreseen."}),
 	Format: format,
 	New:    func() forecast.Model { return &autoModel{model: defaults(), LoadForecast: true} },
 }
 
-func defaults() model { return model{TrainingDays: 1456, HalfLifeDays: 365, Drivers: []string{}} }
-
-type model struct {
-	TrainingDays int      `json:"training_days"`
-	HalfLifeDays int      `json:"half_life_days"`
-	Drivers      []string `json:"drivers"`
-
-	withLoad bool // Whether the load forecast may be a driver.
+func defaults() model {
+	return model{Learning: forecast.Learning{TrainingDays: 1456, HalfLifeDays: 365, Drivers: []string{}}}
 }
 
-func (m *model) Check() error {
-	if err := forecast.CheckDrivers(&m.Drivers); err != nil {
-		return err
-	}
-	if err := forecast.CheckRange("training_days", m.TrainingDays, 14, 1830); err != nil {
-		return err
-	}
-	return forecast.CheckRange("half_life_days", m.HalfLifeDays, 7, 3650)
+type model struct {
+	forecast.Learning
+
+	withLoad bool // Whether the load forecast may be a driver.
 }
 
 // regressionWindow is the history that one set of regressions reads.

@@ -3,7 +3,6 @@ package auto
 import (
 	"context"
 	"encoding/json"
-	"slices"
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
@@ -18,7 +17,7 @@ var Trees = &forecast.Spec{
 	Steps:      market.Steps(),
 	MaxHorizon: forecast.MaxHorizon,
 	RefitDays:  chainDays,
-	Params: append(slices.DeleteFunc(slices.Clone(Price.Params), func(p forecast.Param) bool { return p.Name == "load_forecast" }),
+	Params: append(forecast.LearningParams(),
 		forecast.Param{Name: "trees", Type: "integer", Description: "Trees for each quantile, 10 to 2000. More of them take smaller steps."}),
 	Format: 1,
 	New:    func() forecast.Model { return &treesModel{model: defaults(), Trees: 100} },

@@ -36,12 +36,8 @@ func spec(name string, treesAlone bool, summary string) *forecast.Spec {
 		Steps:      market.Steps(),
 		MaxHorizon: forecast.MaxHorizon,
 		RefitDays:  14,
-		Params: []forecast.Param{
-			{Name: "training_days", Type: "integer", Description: "Days of history to learn from, 14 to 1830."},
-			{Name: "half_life_days", Type: "integer", Description: "Age at which a training day counts half, 7 to 3650."},
-			{Name: "drivers", Type: "array", Description: "Series to use besides the weather, the ahead series and the region's drivers."},
-		},
-		Format: format,
+		Params:     forecast.LearningParams(),
+		Format:     format,
 		New: func() forecast.Model {
 			m := defaults()
 			m.treesAlone = treesAlone
@@ -50,24 +46,14 @@ func spec(name string, treesAlone bool, summary string) *forecast.Spec {
 	}
 }
 
-func defaults() *model { return &model{TrainingDays: 1456, HalfLifeDays: 1095, Drivers: []string{}} }
-
-type model struct {
-	TrainingDays int      `json:"training_days"`
-	HalfLifeDays int      `json:"half_life_days"`
-	Drivers      []string `json:"drivers"`
-
-	treesAlone bool
+func defaults() *model {
+	return &model{Learning: forecast.Learning{TrainingDays: 1456, HalfLifeDays: 1095, Drivers: []string{}}}
 }
 
-func (m *model) Check() error {
-	if err := forecast.CheckDrivers(&m.Drivers); err != nil {
-		return err
-	}
-	if err := forecast.CheckRange("training_days", m.TrainingDays, 14, 1830); err != nil {
-		return err
-	}
-	return forecast.CheckRange("half_life_days", m.HalfLifeDays, 7, 3650)
+type model struct {
+	forecast.Learning
+
+	treesAlone bool
 }
 
 // lookback covers the features of the days whose errors set the width, after the longest silence.
