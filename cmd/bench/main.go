@@ -38,14 +38,8 @@ func main() {
 func (b bench) run(ctx context.Context, names []string) error {
 	benchmarks := map[string]func(context.Context) (report.Table, error){
 		"quantreg": b.quantreg, "lear": b.lear, "trees": b.trees, "service": b.service, "market": b.market, "imports": b.imports, "schedules": b.schedules,
-		"scenarios": b.scenarios, "averse": b.averse,
-		"load":           b.load,
-		"regressions":    b.regressions,
-		"studies":        b.studies,
-		"bidding":        b.bidding,
-		"forward-load":   b.forwardLoad,
-		"load-equations": b.loadEquations,
-		"load-quantiles": b.loadQuantiles,
+		"load": b.load, "load-equations": b.loadEquations, "load-quantiles": b.loadQuantiles, "forward-load": b.forwardLoad,
+		"regressions": b.regressions, "scenarios": b.scenarios, "averse": b.averse, "studies": b.studies, "bidding": b.bidding,
 	}
 	all := slices.Sorted(maps.Keys(benchmarks))
 	if len(names) == 0 {
