@@ -70,7 +70,7 @@ func TestSamplersRecoverPlantedCoefficients(t *testing.T) {
 			for _, gap := range []int{100, 101, 500} {
 				problem.Y[gap], problem.X[1][gap] = math.NaN(), math.NaN()
 			}
-			posterior := run(t, sample, problem, bayesqr.Options{Draws: 3000, EffectiveSize: 50, Seed: 1})
+			posterior := run(t, sample, problem, bayesqr.Options{Draws: 20000, EffectiveSize: 50, Seed: 1})
 			if !posterior.Converged() || posterior.Acceptance < 0.15 || posterior.Acceptance > 0.5 {
 				t.Errorf("%s at %v: %+v", name, level, posterior)
 			}
