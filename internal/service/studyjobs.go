@@ -25,7 +25,8 @@ func awaitStudy[Result any](ctx context.Context, s *Service, patience string, fi
 	case err != nil:
 		return result, nil, err
 	case job.State == store.Succeeded:
-		return result, nil, json.Unmarshal(job.Result, &result)
+		err = json.Unmarshal(job.Result, &result)
+		return result, nil, err
 	case job.State == store.Failed:
 		return result, nil, job.Error
 	case job.State == store.Cancelled:
