@@ -42,7 +42,7 @@ func (c calendar) year(year int) []time.Time {
 	}
 	// Substitutes come last, so that Christmas on a Sunday steps over Boxing Day.
 	for _, day := range owed {
-		for slices.Contains(weekend, day.Weekday()) || slices.ContainsFunc(days, day.Equal) {
+		for IsWeekend(day.Weekday()) || slices.ContainsFunc(days, day.Equal) {
 			day = day.AddDate(0, 0, 1)
 		}
 		days = append(days, day)
@@ -52,6 +52,9 @@ func (c calendar) year(year int) []time.Time {
 }
 
 var weekend = []time.Weekday{time.Saturday, time.Sunday}
+
+// IsWeekend reports whether day is a Saturday or a Sunday.
+func IsWeekend(day time.Weekday) bool { return day == time.Saturday || day == time.Sunday }
 
 func (h holiday) from(year int) holiday {
 	h.first = year

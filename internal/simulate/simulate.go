@@ -93,7 +93,7 @@ func (m Market) At(start time.Time) Interval {
 	temperature := m.meanTemperature + 5*summer + 4.5*math.Cos(2*math.Pi*(hour-15)/24) + 2.8*m.wave(weather, start, 60*time.Hour)
 
 	routine := 0.88 + 0.14*bump(hour, 8, 2) + 0.16*bump(hour, 13, 4) + 0.27*bump(hour, 18.5, 2.2)
-	if day := local.Weekday(); day == time.Saturday || day == time.Sunday {
+	if market.IsWeekend(local.Weekday()) {
 		routine -= 0.07
 	}
 	climate := 0.016*max(temperature-24, 0) + 0.013*max(14-temperature, 0)

@@ -156,6 +156,5 @@ func (f *frame) weekday(t time.Time) time.Weekday {
 
 // rest is 1 on a weekend or holiday, and else 0.
 func (f *frame) rest(t time.Time) float64 {
-	day := f.weekday(t)
-	return stats.Indicator(day == time.Saturday || day == time.Sunday)
+	return stats.Indicator(market.IsWeekend(f.weekday(t)))
 }

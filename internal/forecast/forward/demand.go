@@ -68,7 +68,7 @@ func newCalendar(grid load.Grid, past int) calendar {
 func kindOf(grid load.Grid, day int) int {
 	date := grid.Date(day)
 	yearEnd := date.Month() == time.December && date.Day() >= 24 || date.YearDay() <= 3
-	switch weekend, isHoliday := isWeekend(date.Weekday()), grid.IsHoliday(day); {
+	switch weekend, isHoliday := market.IsWeekend(date.Weekday()), grid.IsHoliday(day); {
 	case yearEnd && (weekend || isHoliday):
 		return yearEndRest
 	case yearEnd:

@@ -183,8 +183,6 @@ func newCalendarDay(region *market.Region, day int) calendarDay {
 	return d
 }
 
-func isWeekend(weekday time.Weekday) bool { return weekday == time.Saturday || weekday == time.Sunday }
-
 // likeDay returns the candidate that is nearest in the year to day, counting each difference in the calendar as so many days.
 func likeDay(region *market.Region, candidates []calendarDay, day int) (like int, ok bool) {
 	const otherWeekday, otherClock, workAgainstRest = 10, 30, 365
@@ -200,7 +198,7 @@ func likeDay(region *market.Region, candidates []calendarDay, day int) (like int
 		if candidate.offset != wanted.offset {
 			distance += otherClock
 		}
-		if isWeekend(candidate.weekday) != isWeekend(wanted.weekday) {
+		if market.IsWeekend(candidate.weekday) != market.IsWeekend(wanted.weekday) {
 			distance += workAgainstRest
 		}
 		if distance < least {

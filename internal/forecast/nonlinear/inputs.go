@@ -151,7 +151,7 @@ func calendar(region *market.Region, name string, t time.Time) float64 {
 		hour, minute, _ := civil.Clock()
 		return float64(hour) + float64(minute)/60
 	}
-	if day := civil.Weekday(); day == time.Saturday || day == time.Sunday || region.IsHoliday(t) {
+	if market.IsWeekend(civil.Weekday()) || region.IsHoliday(t) {
 		return 1
 	}
 	return 0

@@ -57,7 +57,7 @@ func (d *date) kind() time.Weekday {
 	switch {
 	case d.holiday:
 		return time.Sunday
-	case d.weekday == time.Saturday || d.weekday == time.Sunday:
+	case market.IsWeekend(d.weekday):
 		return d.weekday
 	}
 	return time.Monday

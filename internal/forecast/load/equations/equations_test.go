@@ -66,7 +66,7 @@ func TestRecoversAPlantedSystem(t *testing.T) {
 		n, shock := len(loads), 0.01*normal(3, s.Unix())
 		value := level + 0.3*(loads[n-24]-level) + 0.15*(loads[n-week]-level) + 0.1*(loads[n-1-s.Hour()]-level) +
 			0.4*(loads[n-1]-level)*stats.Indicator(s.Hour() > 0) + 0.3*errors[n-24] - 0.2*errors[n-week] + shock +
-			0.004*loads[n-24]*stats.Indicator(s.Weekday() == time.Monday) - 0.06*stats.Indicator(w.region.IsHoliday(s) && !isWeekend(s)) +
+			0.004*loads[n-24]*stats.Indicator(s.Weekday() == time.Monday) - 0.06*stats.Indicator(w.region.IsHoliday(s) && !market.IsWeekend(s.Weekday())) +
 			0.008*min(max(weather(s)-22, 0), 8) + 0.005*min(max(15-weather(s), 0), 6)
 		loads, errors = append(loads, value), append(errors, shock)
 		return value
@@ -94,7 +94,7 @@ func TestRecoversAPlantedSystem(t *testing.T) {
 
 // usual is log load with a daily cycle, weekends, cooling and a little noise.
 func usual(s time.Time) float64 {
-	return 8.5 + 0.1*math.Sin(float64(s.Hour())/4) - 0.1*stats.Indicator(isWeekend(s)) + 0.01*max(weather(s)-22, 0) + 0.003*normal(4, s.Unix())
+	return 8.5 + 0.1*math.Sin(float64(s.Hour())/4) - 0.1*stats.Indicator(market.IsWeekend(s.Weekday())) + 0.01*max(weather(s)-22, 0) + 0.003*normal(4, s.Unix())
 }
 
 func TestEachEquationAddsTerms(t *testing.T) {
@@ -144,7 +144,7 @@ func TestForeseesHeatAndAFirstHoliday(t *testing.T) {
 	origin := testkit.Time(t, w.region, "2013-06-10")
 	hot := func(s time.Time) float64 { return 24 + 3*normal(6, s.Unix()) + 4*stats.Indicator(!s.Before(origin)) }
 	history := w.history(func(s time.Time) float64 {
-		return 8.5 - 0.1*stats.Indicator(isWeekend(s) || w.region.IsHoliday(s)) + 0.01*hot(s) + 0.003*normal(4, s.Unix())
+		return 8.5 - 0.1*stats.Indicator(market.IsWeekend(s.Weekday()) || w.region.IsHoliday(s)) + 0.01*hot(s) + 0.003*normal(4, s.Unix())
 	}, hot)
 	view := history.AsOf(origin, market.Temperature)
 	e, _ := w.estimate("", view)

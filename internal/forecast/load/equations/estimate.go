@@ -164,7 +164,7 @@ func (s *sample) sunday(y []float64) float64 {
 	for i, value := range y {
 		if date := s.Date(firstDay + i); date.Weekday() == time.Sunday {
 			sundays = append(sundays, value)
-		} else if !isWeekend(date) {
+		} else if !market.IsWeekend(date.Weekday()) {
 			working = append(working, value)
 		}
 	}

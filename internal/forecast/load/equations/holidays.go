@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/forecast/load"
+	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -27,16 +28,12 @@ var specialNames = [ordinary]string{"holiday", "good_friday", "easter_monday", "
 // A holiday that is tied to a weekday comes back within this many days of its date.
 const drift = 7
 
-func isWeekend(date time.Time) bool {
-	return date.Weekday() == time.Saturday || date.Weekday() == time.Sunday
-}
-
 func near(yearDay, other int) bool { return max(yearDay-other, other-yearDay) <= drift }
 
 // groupOf tells the feasts by their dates, since a calendar has no names. local lists days of the year.
 func groupOf(grid load.Grid, day int, local []int) special {
 	date := grid.Date(day)
-	if isWeekend(date) || !grid.IsHoliday(day) {
+	if market.IsWeekend(date.Weekday()) || !grid.IsHoliday(day) {
 		return ordinary
 	}
 	mayBeGoodFriday := func(friday time.Time) bool {
