@@ -52,6 +52,7 @@ paths:
         "200":
           description: The forecast.
           headers:
+            ETag: {$ref: "#/components/headers/etag"}
             Meritcast-Model: {$ref: "#/components/headers/model"}
             Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
           content:
@@ -59,6 +60,7 @@ paths:
               schema: {$ref: "#/components/schemas/Forecast"}
             text/csv:
               schema: {type: string}
+        "304": {$ref: "#/components/responses/NotModified"}
         default: {$ref: "#/components/responses/Failure"}
 
   /v1/forecast/load:
@@ -87,6 +89,7 @@ paths:
         "200":
           description: The forecast.
           headers:
+            ETag: {$ref: "#/components/headers/etag"}
             Meritcast-Model: {$ref: "#/components/headers/model"}
             Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
           content:
@@ -94,6 +97,7 @@ paths:
               schema: {$ref: "#/components/schemas/Forecast"}
             text/csv:
               schema: {type: string}
+        "304": {$ref: "#/components/responses/NotModified"}
         default: {$ref: "#/components/responses/Failure"}
 
   /v1/forecast/spike:
@@ -116,6 +120,7 @@ paths:
         "200":
           description: The probabilities.
           headers:
+            ETag: {$ref: "#/components/headers/etag"}
             Meritcast-Model: {$ref: "#/components/headers/model"}
             Meritcast-Warnings: {$ref: "#/components/headers/warnings"}
           content:
@@ -123,6 +128,7 @@ paths:
               schema: {$ref: "#/components/schemas/SpikeForecast"}
             text/csv:
               schema: {type: string}
+        "304": {$ref: "#/components/responses/NotModified"}
         default: {$ref: "#/components/responses/Failure"}
 
   /v1/forecast/forward-load:
@@ -1403,6 +1409,9 @@ components:
     jobIDParam: {name: id, in: path, required: true, description: A job's id., schema: {type: string}}
 
   headers:
+    etag:
+      description: Names the answer's content, alike on every replica. Send it back in `If-None-Match` to poll cheaply.
+      schema: {type: string}
     model:
       description: With CSV or LP, the model that answered.
       schema: {type: string}
@@ -1414,6 +1423,8 @@ components:
       schema: {type: string}
 
   responses:
+    NotModified:
+      description: The answer is still the one that `If-None-Match` names.
     Failure:
       description: The request failed.
       content:

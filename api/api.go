@@ -16,6 +16,7 @@ import (
 	"github.com/meritcast/meritcast/api/internal/contract"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service"
+	"github.com/meritcast/meritcast/internal/service/memo"
 )
 
 type server struct {
@@ -24,6 +25,7 @@ type server struct {
 	version string
 	spec    *openapi3.T
 	metrics *metrics
+	answers *memo.Cache[answerKey, *encodedAnswer]
 	docs    http.Handler
 }
 
@@ -34,7 +36,7 @@ func New(svc *service.Service, version string) (chi.Router, error) {
 		return nil, fmt.Errorf("reading openapi.yaml: %w", err)
 	}
 	s := &server{
-		service: svc, logger: svc.Logger, version: version, spec: spec,
+		service: svc, logger: svc.Logger, version: version, spec: spec, answers: newAnswerCache(svc),
 		metrics: newMetrics(svc, version), docs: v5emb.New("meritcast API", "/openapi.yaml", "/docs/"),
 	}
 	router := chi.NewRouter()

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"bytes"
 	"encoding/csv"
 	"encoding/json"
 	"io"
@@ -39,19 +40,31 @@ func serveForecast[T any](s *server, w http.ResponseWriter, r *http.Request, tar
 		s.fail(w, r, err)
 		return
 	}
-	f, err := s.service.Forecast(r.Context(), service.ForecastRequest{
-		Subject: service.Subject{Region: p.Region, Target: target, Model: p.Model, Step: p.Step, AsOf: p.AsOf},
-		Horizon: p.Horizon, Wait: p.Wait, Fit: p.Fit, Levels: p.Quantiles, Threshold: p.Threshold, Explain: p.Explain, ByDay: byDay && !asCSV,
+	key := answerKey{path: r.URL.Path, query: r.URL.RawQuery, asCSV: asCSV}
+	answer, err := s.answers.Get(r.Context(), key, func() (*encodedAnswer, error) {
+		f, err := s.service.Forecast(r.Context(), service.ForecastRequest{
+			Subject: service.Subject{Region: p.Region, Target: target, Model: p.Model, Step: p.Step, AsOf: p.AsOf},
+			Horizon: p.Horizon, Wait: p.Wait, Fit: p.Fit, Levels: p.Quantiles, Threshold: p.Threshold, Explain: p.Explain, ByDay: byDay && !asCSV,
+		})
+		if err != nil {
+			return nil, err
+		}
+		var encoded bytes.Buffer
+		header := http.Header{"Content-Type": {"application/json"}}
+		if asCSV {
+			header = http.Header{"Content-Type": {csvType}, "Meritcast-Model": {f.Model}}
+			giveWarnings(header, f.Warnings)
+			err = csv.NewWriter(&encoded).WriteAll(slices.Collect(rows(f)))
+		} else {
+			err = json.NewEncoder(&encoded).Encode(body(f))
+		}
+		return newAnswer(key, header, encoded.Bytes(), f.Lease), err
 	})
-	switch {
-	case err != nil:
+	if err != nil {
 		s.fail(w, r, err)
-	case asCSV:
-		w.Header().Set("Meritcast-Model", f.Model)
-		writeCSV(w, rows(f), f.Warnings)
-	default:
-		respond(s, w, r, body(f), nil)
+		return
 	}
+	answer.ServeHTTP(w, r)
 }
 
 // WriteForecastJSON writes what /v1/forecast/price or /v1/forecast/load answers.

@@ -58,7 +58,7 @@ func writeForwardLoad(w http.ResponseWriter, f service.ForwardLoadReport, asCSV 
 	)
 	if asCSV {
 		layout, text = csvLayout(levels), []byte(forwardColumns+",q"+strings.Join(levels, ",q")+"\n")
-		giveWarnings(w, f.Warnings)
+		giveWarnings(w.Header(), f.Warnings)
 		w.Header().Set("Content-Type", csvType)
 	} else {
 		header, err := json.Marshal(forwardLoadHeader(f))

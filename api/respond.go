@@ -126,15 +126,15 @@ func wantsCSV(w http.ResponseWriter, r *http.Request, format string) (bool, erro
 }
 
 // giveWarnings puts the codes of warnings in a header, for an answer that has no place for them.
-func giveWarnings(w http.ResponseWriter, warnings []market.Warning) {
+func giveWarnings(header http.Header, warnings []market.Warning) {
 	if len(warnings) > 0 {
 		codes := each(warnings, func(warning market.Warning) string { return warning.Code })
-		w.Header().Set("Meritcast-Warnings", strings.Join(codes, ", "))
+		header.Set("Meritcast-Warnings", strings.Join(codes, ", "))
 	}
 }
 
 func writeCSV(w http.ResponseWriter, rows iter.Seq[[]string], warnings []market.Warning) {
-	giveWarnings(w, warnings)
+	giveWarnings(w.Header(), warnings)
 	w.Header().Set("Content-Type", csvType)
 	writer := csv.NewWriter(w)
 	defer writer.Flush()

@@ -66,7 +66,7 @@ func (s *server) serveSchedule(w http.ResponseWriter, r *http.Request, request s
 	if format == "lp" {
 		text, err := s.service.ScheduleLP(r.Context(), problem)
 		if err == nil {
-			giveWarnings(w, problem.PriceWarnings())
+			giveWarnings(w.Header(), problem.PriceWarnings())
 			w.Header().Set("Content-Type", "text/plain; charset=utf-8")
 			_, _ = w.Write(text)
 		}

@@ -13000,6 +13000,7 @@ func (r FitForwardLoadResponse) ContentType() string {
 
 // ForecastLoadResponse200Headers the declared response headers of an HTTP 200 response for ForecastLoad
 type ForecastLoadResponse200Headers struct {
+	ETag              string
 	MeritcastModel    string
 	MeritcastWarnings string
 }
@@ -13056,6 +13057,7 @@ func (r ForecastLoadResponse) ContentType() string {
 
 // ForecastPriceResponse200Headers the declared response headers of an HTTP 200 response for ForecastPrice
 type ForecastPriceResponse200Headers struct {
+	ETag              string
 	MeritcastModel    string
 	MeritcastWarnings string
 }
@@ -13167,6 +13169,7 @@ func (r ForecastScenariosResponse) ContentType() string {
 
 // ForecastSpikeResponse200Headers the declared response headers of an HTTP 200 response for ForecastSpike
 type ForecastSpikeResponse200Headers struct {
+	ETag              string
 	MeritcastModel    string
 	MeritcastWarnings string
 }
@@ -16773,6 +16776,9 @@ func ParseForecastLoadResponse(rsp *http.Response) (*ForecastLoadResponse, error
 		}
 		response.JSON200 = &dest
 
+	case rsp.StatusCode == 304:
+		break // No content-type
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
 		var dest Failure
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -16788,6 +16794,13 @@ func ParseForecastLoadResponse(rsp *http.Response) (*ForecastLoadResponse, error
 	switch {
 	case rsp.StatusCode == 200:
 		var headers ForecastLoadResponse200Headers
+		if values := rsp.Header.Values("ETag"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "ETag", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.ETag = value
+		}
 		if values := rsp.Header.Values("Meritcast-Model"); len(values) > 0 {
 			var value string
 			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Model", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
@@ -16829,6 +16842,9 @@ func ParseForecastPriceResponse(rsp *http.Response) (*ForecastPriceResponse, err
 		}
 		response.JSON200 = &dest
 
+	case rsp.StatusCode == 304:
+		break // No content-type
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
 		var dest Failure
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -16844,6 +16860,13 @@ func ParseForecastPriceResponse(rsp *http.Response) (*ForecastPriceResponse, err
 	switch {
 	case rsp.StatusCode == 200:
 		var headers ForecastPriceResponse200Headers
+		if values := rsp.Header.Values("ETag"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "ETag", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.ETag = value
+		}
 		if values := rsp.Header.Values("Meritcast-Model"); len(values) > 0 {
 			var value string
 			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Model", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
@@ -16934,6 +16957,9 @@ func ParseForecastSpikeResponse(rsp *http.Response) (*ForecastSpikeResponse, err
 		}
 		response.JSON200 = &dest
 
+	case rsp.StatusCode == 304:
+		break // No content-type
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
 		var dest Failure
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -16949,6 +16975,13 @@ func ParseForecastSpikeResponse(rsp *http.Response) (*ForecastSpikeResponse, err
 	switch {
 	case rsp.StatusCode == 200:
 		var headers ForecastSpikeResponse200Headers
+		if values := rsp.Header.Values("ETag"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "ETag", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.ETag = value
+		}
 		if values := rsp.Header.Values("Meritcast-Model"); len(values) > 0 {
 			var value string
 			if err := runtime.BindStyledParameterWithOptions("simple", "Meritcast-Model", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {

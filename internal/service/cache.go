@@ -6,13 +6,13 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
-
-	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/forecast/scenario"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/service/memo"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
@@ -26,23 +26,24 @@ const (
 // predictors are keyed by their region's revision, so only the directory, which
 // holds the revisions, has to be dropped when something changes.
 type cache struct {
-	store      *store.Store
-	histories  *lru.Cache[historyKey, *market.History]
-	predictors *lru.Cache[predictorKey, forecast.Predictor]
-	pastErrors *lru.Cache[errorsKey, *scenario.Errors]
-	dayChances *lru.Cache[chancesKey, []float64]
+	store       *store.Store
+	directories *memo.Cache[int64, *directory]
+	histories   *memo.Cache[historyKey, *market.History]
+	predictors  *memo.Cache[predictorKey, forecast.Predictor]
+	pastErrors  *memo.Cache[errorsKey, *scenario.Errors]
+	dayChances  *memo.Cache[chancesKey, []float64]
 
 	mutex      sync.Mutex
-	listening  bool // Without notifications, no directory can be kept.
-	generation int
-	current    *directory
+	generation int64 // Counts the changes.
+	// heard is the generation, or zero without notifications, when no directory can be kept.
+	heard atomic.Int64
 }
 
 // directory is the small, fast-changing part of the database.
 type directory struct {
 	stored  []store.Region
 	regions market.Regions
-	fits    *lru.Cache[fitsKey, []candidate]
+	fits    *memo.Cache[fitsKey, []candidate]
 }
 
 type historyKey struct {
@@ -53,8 +54,8 @@ type historyKey struct {
 }
 
 type predictorKey struct {
-	fit      string
-	revision int64
+	region, fit string
+	revision    int64
 }
 
 type fitsKey struct {
@@ -68,33 +69,17 @@ type candidate struct {
 	outdated bool
 }
 
-func newLRU[K comparable, V any]() *lru.Cache[K, V] {
-	// New fails only on a size below one.
-	entries, _ := lru.New[K, V](cacheSize)
-	return entries
-}
-
-// cached returns the entry for key, and calls load if there is none.
-func cached[K comparable, V any](entries *lru.Cache[K, V], key K, load func() (V, error)) (V, error) {
-	value, ok := entries.Get(key)
-	if ok {
-		return value, nil
-	}
-	value, err := load()
-	if err == nil {
-		entries.Add(key, value)
-	}
-	return value, err
+func newMemo[K comparable, V any](entries int) *memo.Cache[K, V] {
+	return memo.New[K](memo.Config[V]{Entries: entries})
 }
 
 func newCache(database *store.Store) *cache {
-	c := &cache{
-		store: database, histories: newLRU[historyKey, *market.History](), predictors: newLRU[predictorKey, forecast.Predictor](),
-		pastErrors: newLRU[errorsKey, *scenario.Errors](), dayChances: newLRU[chancesKey, []float64](),
+	return &cache{
+		store: database, directories: newMemo[int64, *directory](2),
+		histories: newMemo[historyKey, *market.History](cacheSize), predictors: newMemo[predictorKey, forecast.Predictor](cacheSize),
+		// Those of a week at five minutes take 3 MB.
+		pastErrors: newMemo[errorsKey, *scenario.Errors](2 * scenario.MaxRegions), dayChances: newMemo[chancesKey, []float64](cacheSize),
 	}
-	// Those of a week at five minutes take 3 MB.
-	c.pastErrors.Resize(2 * scenario.MaxRegions)
-	return c
 }
 
 // follow drops the directory whenever any process changes the database, until ctx ends.
@@ -123,39 +108,38 @@ func (c *cache) follow(ctx context.Context, logger *slog.Logger) {
 func (c *cache) reset(listening bool) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.listening, c.current = listening, nil
-	c.generation++
+	if c.generation++; listening {
+		c.heard.Store(c.generation)
+	} else {
+		c.heard.Store(0)
+	}
 }
 
 // drop makes this process see its own writes without waiting for the notification.
 func (c *cache) drop() {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.current = nil
-	c.generation++
+	if c.generation++; c.heard.Load() != 0 {
+		c.heard.Store(c.generation)
+	}
 }
 
 func (c *cache) directory(ctx context.Context) (*directory, error) {
-	c.mutex.Lock()
-	current, generation := c.current, c.generation
-	c.mutex.Unlock()
-	if current != nil {
+	load := func() (*directory, error) {
+		stored, err := c.store.Regions(ctx)
+		if err != nil {
+			return nil, err
+		}
+		current := &directory{stored: stored, fits: newMemo[fitsKey, []candidate](cacheSize)}
+		for _, region := range stored {
+			current.regions = append(current.regions, region.Region)
+		}
 		return current, nil
 	}
-	stored, err := c.store.Regions(ctx)
-	if err != nil {
-		return nil, err
+	if generation := c.heard.Load(); generation != 0 {
+		return c.directories.Get(ctx, generation, load)
 	}
-	current = &directory{stored: stored, fits: newLRU[fitsKey, []candidate]()}
-	for _, region := range stored {
-		current.regions = append(current.regions, region.Region)
-	}
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if c.listening && c.generation == generation {
-		c.current = current
-	}
-	return current, nil
+	return load()
 }
 
 // region returns a region with the directory that it came from.
@@ -177,13 +161,9 @@ func (c *cache) history(ctx context.Context, region store.Region, series []strin
 		region: region.ID, revision: region.Revision, series: strings.Join(series, ","),
 		firstDay: region.DayNumber(span.From), lastDay: region.DayNumber(span.To),
 	}
-	return cached(c.histories, key, func() (*market.History, error) {
+	return c.histories.Get(ctx, key, func() (*market.History, error) {
 		// A whole network is large, and a live feed makes a new revision every few minutes.
-		for _, old := range c.histories.Keys() {
-			if old.region == key.region && old.revision < key.revision {
-				c.histories.Remove(old)
-			}
-		}
+		c.histories.Forget(func(old historyKey) bool { return old.region == key.region && old.revision < key.revision })
 		days := market.Span{From: region.DayStart(key.firstDay), To: region.DayStart(key.lastDay + 1)}
 		_, history, err := c.store.History(ctx, region.ID, days, func(store.Region) []string { return series })
 		return history, err
@@ -192,7 +172,9 @@ func (c *cache) history(ctx context.Context, region store.Region, series []strin
 
 // predictor loads a fit afresh for each revision, since it may remember what it derived from history.
 func (c *cache) predictor(ctx context.Context, region store.Region, model forecast.Model, fit store.Fit) (forecast.Predictor, error) {
-	return cached(c.predictors, predictorKey{fit: fit.ID, revision: region.Revision}, func() (forecast.Predictor, error) {
+	key := predictorKey{region: region.ID, fit: fit.ID, revision: region.Revision}
+	return c.predictors.Get(ctx, key, func() (forecast.Predictor, error) {
+		c.predictors.Forget(func(old predictorKey) bool { return old.region == key.region && old.revision < key.revision })
 		state, err := c.store.FitState(ctx, fit.ID)
 		if err != nil {
 			return nil, err

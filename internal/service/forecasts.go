@@ -39,6 +39,7 @@ type Forecast struct {
 	FitID      string
 	TrainedTo  time.Time
 	DayChances []float64 // Of a spike on each market day that the forecast touches, if they were asked for.
+	Lease      Lease
 }
 
 const regimeModel = "regime-switching"
@@ -49,11 +50,15 @@ type answerer struct {
 	fit      store.Fit
 	warnings []market.Warning
 	awaited  *Job // The wanted fit's, if another model answers in its place.
+	// provisional says that the wanted fit is unfinished or has failed, so that the next request must look again.
+	provisional bool
 }
 
 // Forecast answers from the fit that the schedule gives. If that is not ready
 // within the wait, it answers from an outdated or earlier fit, or from the history model, and says so.
 func (s *Service) Forecast(ctx context.Context, request ForecastRequest) (Forecast, error) {
+	// Taken before anything is read, so that a change during the forecast ends it.
+	lease := Lease{generation: s.cache.heard.Load()}
 	horizon, err := durationOr("horizon", request.Horizon, forecast.DefaultHorizon)
 	if err != nil {
 		return Forecast{}, err
@@ -77,6 +82,8 @@ func (s *Service) Forecast(ctx context.Context, request ForecastRequest) (Foreca
 	}
 	if warning, ok := s.staleness(a.scene, request.AsOf == ""); ok {
 		a.warnings = append(a.warnings, warning)
+	} else if request.AsOf == "" {
+		lease.until = a.freshUntil()
 	}
 	if request.Threshold == nil {
 		readout.Threshold = a.UsualThreshold(a.view)
@@ -86,14 +93,18 @@ func (s *Service) Forecast(ctx context.Context, request ForecastRequest) (Foreca
 	if err == nil && request.ByDay {
 		result.DayChances, err = s.dayChances(ctx, result)
 	}
+	settled := true
 	if err == nil && request.ByDay && result.Days == nil {
-		result.Days, err = s.regimeDays(ctx, a.scene, horizon, deadline)
+		result.Days, settled, err = s.regimeDays(ctx, a.scene, horizon, deadline)
+	}
+	if settled && !a.provisional {
+		result.Lease = lease
 	}
 	return result, err
 }
 
 // regimeDays asks the regime-switching model about the days of another's forecast. It gives none where that model cannot answer in time.
-func (s *Service) regimeDays(ctx context.Context, of scene, horizon time.Duration, deadline time.Time) ([]forecast.Outlook, error) {
+func (s *Service) regimeDays(ctx context.Context, of scene, horizon time.Duration, deadline time.Time) (days []forecast.Outlook, settled bool, err error) {
 	subject := of.subject()
 	subject.Model = regimeModel
 	c, err := s.resolve(ctx, subject, nil)
@@ -106,9 +117,9 @@ func (s *Service) regimeDays(ctx context.Context, of scene, horizon time.Duratio
 		result, err = s.answer(ctx, a, horizon, forecast.Readout{})
 	}
 	if forecast.LacksData(err) {
-		return nil, nil
+		return nil, !a.provisional, nil
 	}
-	return result.Days, err
+	return result.Days, !a.provisional, err
 }
 
 // findAnswerer checks the horizon before it starts a fit.
@@ -154,7 +165,12 @@ func (s *Service) staleness(c scene, live bool) (market.Warning, bool) {
 		at = s.Now()
 	}
 	return market.Warnf("stale", "the latest %s of %s ended at %s; import newer data for a current forecast",
-		c.Target.Series(), c.region.ID, c.region.Stamp(latest.End)), at.Sub(latest.End) > max(2*latest.Step, 30*time.Minute)
+		c.Target.Series(), c.region.ID, c.region.Stamp(latest.End)), at.After(c.freshUntil())
+}
+
+func (c scene) freshUntil() time.Time {
+	latest, _ := c.view.Latest(c.Target.Series())
+	return latest.End.Add(max(2*latest.Step, 30*time.Minute))
 }
 
 // scheduledFit finds or starts the fit that the schedule gives. An import can
@@ -171,7 +187,7 @@ func (s *Service) scheduledFit(ctx context.Context, c scene, deadline time.Time,
 		if c.Spec.Instant || fitHere != nil {
 			fit, err := s.runFit(ctx, chosen.wanted, fitHere)
 			if err != nil {
-				return s.afterFailure(ctx, c, chosen, err)
+				return provisionally(s.afterFailure(ctx, c, chosen, err))
 			}
 			return s.soundFit(ctx, c, fit)
 		}
@@ -183,13 +199,18 @@ func (s *Service) scheduledFit(ctx context.Context, c scene, deadline time.Time,
 			return answerer{}, err
 		}
 		if job.State != store.Succeeded {
-			return s.makeDo(ctx, c, chosen, job)
+			return provisionally(s.makeDo(ctx, c, chosen, job))
 		}
 		s.cache.drop()
 		if c, err = s.resolve(ctx, c.subject(), nil); err != nil {
 			return answerer{}, err
 		}
 	}
+}
+
+func provisionally(a answerer, err error) (answerer, error) {
+	a.provisional = true
+	return a, err
 }
 
 // makeDo answers while job, the wanted fit, is unfinished or after it has failed.

@@ -71,7 +71,7 @@ func (s *Service) ForwardLoad(ctx context.Context, request ForwardLoadRequest) (
 	}
 	// A day's last run depends on the instant, so that is part of the key.
 	key := historyKey{region: region.ID, revision: region.Revision, series: "PASA at " + region.Stamp(asOf)}
-	pasa, err := cached(s.cache.histories, key, func() (*market.History, error) {
+	pasa, err := s.cache.histories.Get(ctx, key, func() (*market.History, error) {
 		return s.store.DailyRuns(ctx, region, forward.PASASeries(), market.Span{From: asOf.Add(-forward.PASAWindow), To: asOf})
 	})
 	if err != nil {

@@ -247,7 +247,7 @@ func (s *Service) margin(ctx context.Context, f Forecast) (scenario.Margin, erro
 		return scenario.Margin{}, err
 	}
 	key := errorsKey{region: region.ID, series: f.Target.Series(), revision: region.Revision, first: f.First.Unix(), step: f.Step, count: len(f.Distributions)}
-	past, err := cached(s.cache.pastErrors, key, func() (*scenario.Errors, error) {
+	past, err := s.cache.pastErrors.Get(ctx, key, func() (*scenario.Errors, error) {
 		history, err := s.cache.history(ctx, region, []string{key.series}, market.Span{From: f.First.Add(-scenario.Lookback), To: f.First})
 		if err != nil {
 			return nil, err
@@ -272,7 +272,7 @@ func (s *Service) dayChances(ctx context.Context, f Forecast) ([]float64, error)
 	for _, distribution := range f.Distributions {
 		above = binary.LittleEndian.AppendUint64(above, math.Float64bits(distribution.Above(f.Threshold)))
 	}
-	return cached(s.cache.dayChances, chancesKey{weak.Make(margin.Errors), string(above)}, func() ([]float64, error) {
+	return s.cache.dayChances.Get(ctx, chancesKey{weak.Make(margin.Errors), string(above)}, func() ([]float64, error) {
 		return scenario.DayChances(ctx, f.Region, margin, f.Threshold)
 	})
 }

@@ -97,7 +97,7 @@ func (c choice) ready() bool { return c.stored != nil && !c.stored.outdated }
 func (s *Service) chooseFit(ctx context.Context, c scene) (choice, error) {
 	asOf := c.view.AsOf()
 	grid := forecast.GridCutoff(c.region.Region, asOf, c.Spec.RefitDays)
-	candidates, err := cached(c.directory.fits, fitsKey{Line: c.line(), gridCutoff: grid.Unix()}, func() ([]candidate, error) {
+	candidates, err := c.directory.fits.Get(ctx, fitsKey{Line: c.line(), gridCutoff: grid.Unix()}, func() ([]candidate, error) {
 		return s.candidates(ctx, c, market.Span{From: grid, To: c.region.DayStart(c.region.DayNumber(grid) + c.Spec.RefitDays)})
 	})
 	if err != nil {
