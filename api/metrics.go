@@ -35,7 +35,7 @@ func newMetrics(svc *service.Service, version string) *metrics {
 		}, []string{"method", "route"}),
 	}
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(m.requests, m.latency, statusCollector{service: svc, version: version}, &accuracyCollector{service: svc},
+	registry.MustRegister(m.requests, m.latency, ownCollector{service: svc, version: version}, statusCollector{service: svc}, &accuracyCollector{service: svc},
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	m.handler = promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 	return m
@@ -60,6 +60,7 @@ var (
 	poolWaited      = describe("db_acquire_waits_total", "Times that no connection was free.")
 	poolWaitTime    = describe("db_acquire_wait_seconds_total", "Time spent waiting for a connection.")
 
+	workerCount = describe("workers", "Processes that work on jobs.")
 	jobCount    = describe("jobs", "Jobs on record.", "kind", "state")
 	fitDuration = describe("fit_duration_seconds", "How long the latest fit took.", "region", "target", "model", "step")
 	fitAge      = describe("fit_age_seconds", "Time since the latest fit's cut-off.", "region", "target", "model", "step")
@@ -74,19 +75,22 @@ var (
 	nextSpike    = describe("forecast_spike_probability", "The chance that the next interval's price is above the region's threshold.", "region", "simulated", "model")
 )
 
-// statusCollector reads the service's status at each scrape.
-type statusCollector struct {
+// ownCollector describes this process, and needs no database.
+type ownCollector struct {
 	service *service.Service
 	version string
 }
 
-// Describe lists nothing, since the series come and go with the data.
-func (statusCollector) Describe(chan<- *prometheus.Desc) {}
-
-func (c statusCollector) Collect(out chan<- prometheus.Metric) {
-	gauge := func(desc *prometheus.Desc, value float64, labels ...string) {
+func gaugesTo(out chan<- prometheus.Metric) func(desc *prometheus.Desc, value float64, labels ...string) {
+	return func(desc *prometheus.Desc, value float64, labels ...string) {
 		out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
 	}
+}
+
+func (c ownCollector) Describe(out chan<- *prometheus.Desc) { prometheus.DescribeByCollect(c, out) }
+
+func (c ownCollector) Collect(out chan<- prometheus.Metric) {
+	gauge := gaugesTo(out)
 	gauge(buildInfo, 1, c.version)
 
 	pool := c.service.PoolStatus()
@@ -96,7 +100,16 @@ func (c statusCollector) Collect(out chan<- prometheus.Metric) {
 	out <- prometheus.MustNewConstMetric(poolAcquired, prometheus.CounterValue, float64(pool.Acquired))
 	out <- prometheus.MustNewConstMetric(poolWaited, prometheus.CounterValue, float64(pool.Waited))
 	out <- prometheus.MustNewConstMetric(poolWaitTime, prometheus.CounterValue, pool.WaitTime.Seconds())
+}
 
+// statusCollector reads the service's status at each scrape.
+type statusCollector struct{ service *service.Service }
+
+// Describe lists nothing, since the series come and go with the data.
+func (statusCollector) Describe(chan<- *prometheus.Desc) {}
+
+func (c statusCollector) Collect(out chan<- prometheus.Metric) {
+	gauge := gaugesTo(out)
 	ctx, cancel := context.WithTimeout(context.Background(), scrapeTime)
 	defer cancel()
 	status, err := c.service.Status(ctx)
@@ -106,6 +119,9 @@ func (c statusCollector) Collect(out chan<- prometheus.Metric) {
 		c.service.Logger.Warn("some metrics are missing", "error", err)
 	}
 	gauge(scrapeOK, ok)
+	if status.Workers != nil {
+		gauge(workerCount, float64(*status.Workers))
+	}
 	for _, jobs := range status.Jobs {
 		gauge(jobCount, float64(jobs.Count), jobs.Kind, string(jobs.State))
 	}

@@ -27,6 +27,7 @@ const (
 
 func serveCommand() *cobra.Command {
 	var demo bool
+	workers := &workersFlag{count: service.DefaultWorkers}
 	command := &cobra.Command{
 		Use:   "serve",
 		Short: "Run the HTTP service on MERITCAST_ADDR (default " + defaultAddr + ")",
@@ -36,6 +37,7 @@ func serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			s.workers = &workers.count
 			logger, err := s.logger(cmd.ErrOrStderr(), slog.LevelInfo)
 			if err != nil {
 				return err
@@ -49,6 +51,7 @@ func serveCommand() *cobra.Command {
 			return s.withService(cmd.Context(), logger, func(svc *service.Service) error { return serve(cmd.Context(), svc, listener, demo) })
 		},
 	}
+	command.Flags().Var(workers, "workers", "how many jobs of each kind to run at once; 0 leaves them to \"meritcast worker\"")
 	command.Flags().BoolVar(&demo, "demo", false, "add the simulated regions SIMNORTH and SIMSOUTH, and keep them current")
 	return command
 }

@@ -25,7 +25,8 @@ type settings struct {
 	LogLevel    string `envconfig:"MERITCAST_LOG_LEVEL"`
 	LogFormat   string `envconfig:"MERITCAST_LOG_FORMAT"`
 
-	sync service.SyncConfig
+	sync    service.SyncConfig
+	workers *int // Nil for the default.
 }
 
 func readSettings() (s settings, err error) {
@@ -66,7 +67,7 @@ func (s settings) withService(ctx context.Context, logger *slog.Logger, use func
 		defer func() { err = errors.Join(err, cluster.Close()) }()
 		url = cluster.URL()
 	}
-	svc, err := service.Open(ctx, url, service.Config{Logger: logger, Sync: s.sync})
+	svc, err := service.Open(ctx, url, service.Config{Logger: logger, Workers: s.workers, Sync: s.sync})
 	if err != nil {
 		return err
 	}

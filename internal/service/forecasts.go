@@ -215,13 +215,14 @@ func provisionally(a answerer, err error) (answerer, error) {
 
 // makeDo answers while job, the wanted fit, is unfinished or after it has failed.
 func (s *Service) makeDo(ctx context.Context, c scene, chosen choice, job store.Job) (answerer, error) {
-	if a, ok, err := s.standingFit(ctx, c, chosen, describeJob(job)); ok || err != nil {
+	standing := s.describeAwaited(ctx, job)
+	if a, ok, err := s.standingFit(ctx, c, chosen, standing); ok || err != nil {
 		return a, err
 	}
 	a, err := s.fallback(ctx, c.subject())
 	a.awaited = &job
 	a.warnings = append(a.warnings, market.Warnf("fallback", "this forecast is from the %s model, because the fit of %s, %s",
-		baseline.History.Name, c.Spec.Name, describeJob(job)))
+		baseline.History.Name, c.Spec.Name, standing))
 	return a, err
 }
 

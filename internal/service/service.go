@@ -37,9 +37,6 @@ const (
 	defaultList = 100
 )
 
-// A fit already uses every core. A second worker keeps one long job from blocking a short one.
-const workersPerKind = 2
-
 // readyTime is how long the database may take to answer a probe.
 const readyTime = 2 * time.Second
 
@@ -49,7 +46,9 @@ type Config struct {
 	Now    func() time.Time
 	// RenewEvery is how often fits are checked against their schedule.
 	RenewEvery time.Duration
-	Sync       SyncConfig
+	// Workers is how many jobs of each kind run at once. With none, the process only queues jobs.
+	Workers *int
+	Sync    SyncConfig
 }
 
 // Service is safe for concurrent use, and holds no state that matters.
@@ -75,6 +74,7 @@ func Open(ctx context.Context, url string, config Config) (*Service, error) {
 	if config.Now == nil {
 		config.Now = time.Now
 	}
+	config.Workers = cmp.Or(config.Workers, new(DefaultWorkers))
 	database, err := store.Open(ctx, url)
 	if err != nil {
 		return nil, err
@@ -93,15 +93,15 @@ func Open(ctx context.Context, url string, config Config) (*Service, error) {
 	})
 	s.queue, err = queue.New(database, queue.Config{
 		Kinds: []queue.Kind{
-			{Name: FitJob, Workers: workersPerKind, Handle: s.workFit},
-			{Name: BacktestJob, Workers: workersPerKind, Handle: s.workBacktest},
-			{Name: SyncJob, Workers: workersPerKind, Handle: s.workSync},
-			{Name: ScheduleBacktestJob, Workers: workersPerKind, Handle: s.workScheduleBacktest},
-			{Name: ConstraintStudyJob, Workers: workersPerKind, Handle: s.workConstraintStudy},
-			{Name: BidSplittingJob, Workers: workersPerKind, Handle: s.workBidding},
-			{Name: RebiddingJob, Workers: workersPerKind, Handle: s.workBidding},
+			{Name: FitJob, Handle: s.workFit},
+			{Name: BacktestJob, Handle: s.workBacktest},
+			{Name: SyncJob, Handle: s.workSync},
+			{Name: ScheduleBacktestJob, Handle: s.workScheduleBacktest},
+			{Name: ConstraintStudyJob, Handle: s.workConstraintStudy},
+			{Name: BidSplittingJob, Handle: s.workBidding},
+			{Name: RebiddingJob, Handle: s.workBidding},
 		},
-		Upkeep: s.upkeep, UpkeepEvery: cmp.Or(config.RenewEvery, time.Minute), Logger: config.Logger,
+		Workers: *config.Workers, Upkeep: s.upkeep, UpkeepEvery: cmp.Or(config.RenewEvery, time.Minute), Logger: config.Logger,
 	})
 	if err != nil {
 		database.Close()

@@ -13,12 +13,13 @@ import (
 
 // Status is what the metrics show. It comes from the database, so replicas agree.
 type Status struct {
-	Now    time.Time
-	Jobs   []store.JobCount // Of every kind and state.
-	Fits   []store.Fit      // The latest of each line.
-	Latest []LatestValue
-	Feeds  []Feed     // Those that have ever been polled.
-	Next   []Forecast // Each region's next interval, where it can be forecast.
+	Now     time.Time
+	Workers *int             // The processes that run jobs, or nil if they could not be counted.
+	Jobs    []store.JobCount // Of every kind and state.
+	Fits    []store.Fit      // The latest of each line.
+	Latest  []LatestValue
+	Feeds   []Feed     // Those that have ever been polled.
+	Next    []Forecast // Each region's next interval, where it can be forecast.
 }
 
 // LatestValue says when a series ends.
@@ -47,6 +48,11 @@ func (s *Service) PoolStatus() PoolStatus {
 // Status starts no job. With an error, it still returns what it could gather.
 func (s *Service) Status(ctx context.Context) (Status, error) {
 	status := Status{Now: s.Now()}
+	workers, err := s.queue.Workers(ctx)
+	if err != nil {
+		return status, err
+	}
+	status.Workers = &workers
 	counts, err := s.store.CountJobs(ctx)
 	if err != nil {
 		return status, err

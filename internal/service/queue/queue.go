@@ -7,6 +7,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/json"
@@ -36,14 +37,15 @@ type Handler func(ctx context.Context, job store.Job, progress func(float64)) (r
 
 // Kind is a kind of work. Each has a River queue of its own, so a backtest never holds up a fit.
 type Kind struct {
-	Name    string
-	Workers int
-	Handle  Handler
+	Name   string
+	Handle Handler
 }
 
 // Config describes the work.
 type Config struct {
 	Kinds []Kind
+	// Workers is how many jobs of each kind run at once. With none, the process only queues jobs.
+	Workers int
 	// Upkeep runs every UpkeepEvery on one of the processes that share the database.
 	Upkeep      func(context.Context) error
 	UpkeepEvery time.Duration
@@ -55,17 +57,23 @@ type Queue struct {
 	config Config
 	store  *store.Store
 	river  *river.Client[pgx.Tx]
+
+	id       string
+	deserted bool // Whether no worker was running when Run last looked.
 }
 
 // New prepares a queue.
 func New(database *store.Store, config Config) (*Queue, error) {
-	q := &Queue{config: config, store: database}
+	q := &Queue{config: config, store: database, id: rand.Text()}
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(q.work))
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, _ *river.Job[upkeep]) error { return config.Upkeep(ctx) }))
-	queues := map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 1}}
-	for _, kind := range config.Kinds {
-		queues[kind.Name] = river.QueueConfig{MaxWorkers: kind.Workers}
+	queues := map[string]river.QueueConfig{}
+	if q.works() {
+		queues[river.QueueDefault] = river.QueueConfig{MaxWorkers: 1}
+		for _, kind := range config.Kinds {
+			queues[kind.Name] = river.QueueConfig{MaxWorkers: config.Workers}
+		}
 	}
 	var err error
 	q.river, err = river.NewClient(riverpgxv5.New(database.Pool()), &river.Config{
@@ -103,7 +111,11 @@ func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
 // Run works on jobs until ctx ends, and then puts its unfinished ones back in the queue.
 func (q *Queue) Run(ctx context.Context) {
 	// Once started, River rides out a lost database by itself.
-	for err := q.river.Start(ctx); err != nil; err = q.river.Start(ctx) {
+	for q.works() {
+		err := q.river.Start(ctx)
+		if err == nil {
+			break
+		}
 		if ctx.Err() != nil {
 			return
 		}
@@ -115,13 +127,13 @@ func (q *Queue) Run(ctx context.Context) {
 		}
 	}
 	for {
-		if err := q.store.RescueJobs(ctx, silence, mostCrashes, q.dispatch); err != nil && ctx.Err() == nil {
+		if err := cmp.Or(q.attend(ctx), q.store.RescueJobs(ctx, silence, mostCrashes, q.dispatch)); err != nil && ctx.Err() == nil {
 			q.config.Logger.Warn("cannot look for lost jobs", "error", err)
 		}
 		select {
 		case <-time.After(silence / 4):
 		case <-ctx.Done():
-			<-q.river.Stopped()
+			q.leave(ctx)
 			return
 		}
 	}

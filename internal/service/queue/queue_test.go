@@ -35,7 +35,7 @@ func newFixture(t *testing.T) fixture {
 
 func (f fixture) queue(handle queue.Handler) *queue.Queue {
 	return testkit.Must(queue.New(f.Store, queue.Config{
-		Kinds:  []queue.Kind{{Name: "work", Workers: 2, Handle: handle}},
+		Kinds: []queue.Kind{{Name: "work", Handle: handle}}, Workers: 2,
 		Upkeep: func(context.Context) error { return nil }, UpkeepEvery: time.Hour, Logger: slog.New(slog.DiscardHandler),
 	}))(f.t)
 }
