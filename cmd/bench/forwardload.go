@@ -3,12 +3,8 @@ package main
 import (
 	"context"
 	_ "embed"
-	"errors"
 	"fmt"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -16,7 +12,6 @@ import (
 
 	"github.com/meritcast/meritcast/internal/dataset"
 	"github.com/meritcast/meritcast/internal/forecast/forward"
-	"github.com/meritcast/meritcast/internal/launch"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/lognormal"
 	"github.com/meritcast/meritcast/internal/report"
@@ -35,35 +30,22 @@ func (b bench) forwardLoad(ctx context.Context) (report.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	view, table := history.AsOf(time.Date(2025, time.May, 1, 0, 0, 0, 0, market.NEMTime)), report.New("Work | Measured")
-	if err := timeRoots(ctx, view, &table); err != nil {
-		return nil, err
-	}
-	dataDir, err := os.MkdirTemp("", "meritcast-bench")
-	if err != nil {
-		return nil, err
-	}
-	defer os.RemoveAll(dataDir)
-	// Prices would set off a fit, which would take the cores.
-	file, text := filepath.Join(dataDir, "demand.csv"), []byte("region,time,demand\n")
+	view := history.AsOf(time.Date(2025, time.May, 1, 0, 0, 0, 0, market.NEMTime))
+	text := []byte("region,time,demand\n")
 	demand := view.Past(market.Demand, market.DispatchStep, forward.DemandWindow).Trim()
 	for i, value := range demand.Values {
 		text = fmt.Appendf(text, "QLD1,%s,%v\n", history.Region().Stamp(demand.Time(i)), value)
 	}
-	if err := os.WriteFile(file, text, 0o600); err != nil {
-		return nil, err
-	}
-	importer, serve := exec.Command(b.binary, "import", file), exec.Command(b.binary, "serve")
-	importer.Env, serve.Env = launch.Environment(dataDir), launch.Environment(dataDir)
-	if output, err := importer.CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("importing: %w\n%s", err, output)
-	}
-	server, err := launch.Start(serve)
-	if err != nil {
-		return nil, err
-	}
-	err = timeCurves(server.URL, &table)
-	return table, errors.Join(err, server.Stop(os.Interrupt))
+	return b.install("Work | Measured", func(site installation, table *report.Table) error {
+		if err := timeRoots(ctx, view, table); err != nil {
+			return err
+		}
+		if _, err := site.run(text, "import", "-"); err != nil {
+			return err
+		}
+		_, err := site.serve(func(url string) error { return timeCurves(url, table) }, "--workers=0")
+		return err
+	})
 }
 
 // timeRoots caps the curve from stored demand a tenth above its highest level, so that every interval has a root.

@@ -2,10 +2,7 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"time"
@@ -16,7 +13,6 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast/auto"
 	"github.com/meritcast/meritcast/internal/forecast/backtest"
 	"github.com/meritcast/meritcast/internal/forecast/scenario"
-	"github.com/meritcast/meritcast/internal/launch"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/report"
 	"github.com/meritcast/meritcast/internal/schedule"
@@ -26,34 +22,23 @@ import (
 
 // scenarios times the built binary on the five regions' half-hours from November 2010 to June 2011, which fill the window of past errors.
 func (b bench) scenarios(ctx context.Context) (report.Table, error) {
-	regions, arguments := []string{"NSW1", "QLD1", "SA1", "TAS1", "VIC1"}, []string{"import"}
+	regions := []string{"NSW1", "QLD1", "SA1", "TAS1", "VIC1"}
+	var files []string
 	for _, id := range regions {
 		paths, err := dataset.MonthlyFiles(b.folder, id, "201011", "201106")
 		if err != nil {
 			return nil, err
 		}
-		arguments = append(arguments, paths...)
+		files = append(files, paths...)
 	}
-	dataDir, err := os.MkdirTemp("", "meritcast-bench")
-	if err != nil {
-		return nil, err
-	}
-	defer os.RemoveAll(dataDir)
-	importing, serving := exec.Command(b.binary, arguments...), exec.Command(b.binary, "serve")
-	importing.Env, serving.Env = launch.Environment(dataDir), launch.Environment(dataDir)
-	if output, err := importing.CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("importing: %w\n%s", err, output)
-	}
-	server, err := launch.Start(serving)
-	if err != nil {
-		return nil, err
-	}
-	table := report.New("Warm request | Median | Slowest of 21")
-	if err := errors.Join(timePaths(ctx, server.URL, regions, &table), server.Stop(os.Interrupt)); err != nil {
-		return nil, err
-	}
-	table.Addf("The service's peak memory, with its fits | %.0f MB | ", peakMemory(server.Cmd)/1e6)
-	return table, nil
+	return b.install("Warm request | Median | Slowest of 21", func(site installation, table *report.Table) error {
+		if err := site.importFiles(files); err != nil {
+			return err
+		}
+		peak, err := site.serve(func(url string) error { return timePaths(ctx, url, regions, table) })
+		table.Addf("The service's peak memory, with its fits | %.0f MB | ", peak/1e6)
+		return err
+	})
 }
 
 func timePaths(ctx context.Context, url string, regions []string, table *report.Table) error {
