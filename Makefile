@@ -4,7 +4,7 @@ DATA ?= ../shared/data
 # The studies or benchmarks to run. Empty means all.
 ONLY ?=
 
-CONCURRENT = ./api/... ./internal/feed/... ./internal/service/... ./internal/store/...
+CONCURRENT = ./api/... ./internal/feed/... ./internal/numeric/parallel ./internal/service/... ./internal/store/...
 GENERATED = api/client/client.gen.go api/internal/contract/contract.gen.go
 
 .PHONY: build run test test-race test-e2e lint generate eval bench postgresql
@@ -46,6 +46,7 @@ eval:
 
 bench: build postgresql
 	@scripts/install.sh peers
+	@scripts/install.sh wrk
 	@go run ./cmd/bench -data '$(DATA)' -binary bin/meritcast $(ONLY)
 
 postgresql:

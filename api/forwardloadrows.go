@@ -6,12 +6,12 @@ import (
 	"io"
 	"math"
 	"net/http"
-	"runtime"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/service"
 )
 
@@ -70,7 +70,7 @@ func writeForwardLoad(w http.ResponseWriter, f service.ForwardLoadReport, asCSV 
 	}
 	_, err := w.Write(text)
 	// Each core fills one block of rows at a time.
-	blocks := make([][]byte, runtime.GOMAXPROCS(0))
+	blocks := make([][]byte, parallel.Cores())
 	for first := 0; err == nil && first < len(f.Intervals); first += len(blocks) * blockRows {
 		if failure := forecast.InParallel(len(blocks), func(b int) error {
 			blocks[b] = layout.appendRows(blocks[b][:0], &f, first+b*blockRows)

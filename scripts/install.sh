@@ -5,6 +5,7 @@
 #   scripts/install.sh gcc          for the race detector
 #   scripts/install.sh shellcheck   for linting
 #   scripts/install.sh glpsol       GLPK, which checks exported LP files
+#   scripts/install.sh wrk          load for benchmarks
 #   scripts/install.sh peers        R's quantreg and scikit-learn, for benchmarks
 set -euo pipefail
 
@@ -133,9 +134,10 @@ case $#:$thing in
 1:gcc) apt=(gcc libc6-dev) dnf=(gcc) brew=(gcc) ;;
 1:shellcheck) apt=(shellcheck) dnf=(ShellCheck) brew=(shellcheck) ;;
 1:glpsol) apt=(glpk-utils) dnf=(glpk-utils) brew=(glpk) ;;
+1:wrk) apt=(wrk) dnf=(wrk) brew=(wrk) ;;
 1:peers) apt=(r-cran-quantreg python3-sklearn) dnf=(R-core-devel python3-scikit-learn) brew=(r) ;;
 *)
-	echo "usage: $0 postgresql|gcc|shellcheck|glpsol|peers" >&2
+	echo "usage: $0 postgresql|gcc|shellcheck|glpsol|wrk|peers" >&2
 	exit 2
 	;;
 esac

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meritcast/meritcast/api"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/service"
 )
 
@@ -78,6 +79,7 @@ func (s settings) listen() (net.Listener, error) {
 
 // serve answers until ctx ends. It then finishes the requests in flight before it stops the workers.
 func serve(ctx context.Context, svc *service.Service, listener net.Listener, demo bool) error {
+	parallel.MakeRoomForRequests()
 	router, err := api.New(svc, version())
 	if err != nil {
 		return err

@@ -3,11 +3,11 @@ package service
 import (
 	"bytes"
 	"context"
-	"runtime"
 	"slices"
 	"time"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/schedule"
 )
 
@@ -15,7 +15,7 @@ import (
 const solverPatience = 30 * time.Second
 
 // concurrentSolves gives each search two cores, as its baseline is found beside it. A second keeps a long one from blocking all others.
-func concurrentSolves() int { return max(2, runtime.GOMAXPROCS(0)/2) }
+func concurrentSolves() int { return max(2, parallel.Cores()/2) }
 
 // Solve returns the plan that costs least, with the warnings of its prices ahead of its own.
 func (p ScheduleProblem) Solve(ctx context.Context) (*schedule.Plan, error) {
