@@ -4,7 +4,7 @@ DATA ?= ../shared/data
 # The studies or benchmarks to run. Empty means all.
 ONLY ?=
 
-CONCURRENT = ./api/... ./internal/feed/... ./internal/numeric/parallel ./internal/service/... ./internal/store/...
+CONCURRENT = ./api/... ./internal/feed/... ./internal/httpd/... ./internal/numeric/parallel ./internal/service/... ./internal/store/...
 GENERATED = api/client/client.gen.go api/internal/contract/contract.gen.go
 
 .PHONY: build run test test-race test-e2e lint generate eval bench postgresql

@@ -11,11 +11,18 @@ info:
     - Region ids ignore case, and `QLD` means `QLD1`.
     - A usable answer is a 200, and its `warnings` say what to bear in mind. An error is an RFC 9457 problem
       document. An unknown parameter or field is a 400.
+    - Once `meritcast keys create` has made a key, requests need one. A `read` key reads and computes; `write` also stores
+      data and starts or cancels jobs; `admin` also sets regions, starts syncs and lists keys.
     - Answers may gain fields, and codes and kinds may gain values.
 
     The examples use the simulated region `SIMNORTH`, which `meritcast serve --demo` adds.
 servers:
   - url: /
+# An operation's x-scope is the least scope that its key needs. For a GET the default is read.
+security:
+  - {}
+  - bearerKey: []
+  - headerKey: []
 tags:
   - name: Forecasts
   - name: Schedules
@@ -157,6 +164,7 @@ paths:
         default: {$ref: "#/components/responses/Failure"}
     post:
       operationId: fitForwardLoad
+      x-scope: read
       tags: [Forecasts]
       summary: Fit a forward load curve to your own levels
       description: Nothing is stored. Levels in the wrong order, or above the capacity, are a 400 that names the interval. The body can have 16 MiB.
@@ -207,6 +215,7 @@ paths:
   /v1/risk:
     post:
       operationId: assessRisk
+      x-scope: read
       tags: [Risk]
       summary: Measure the risk of a book
       description: |
@@ -258,6 +267,7 @@ paths:
   /v1/fits:
     post:
       operationId: startFit
+      x-scope: write
       tags: [Forecasts]
       summary: Fit a model
       description: |
@@ -308,6 +318,7 @@ paths:
   /v1/backtests:
     post:
       operationId: startBacktest
+      x-scope: write
       tags: [Forecasts]
       summary: Replay and score past forecasts
       description: The job's result is a `BacktestResult`. A backtest never falls back to another model.
@@ -507,6 +518,7 @@ paths:
   /v1/analysis/supply-shock:
     post:
       operationId: studySupplyShock
+      x-scope: read
       tags: [Studies]
       summary: Find every region's price when supply is lost in one
       description: |
@@ -538,6 +550,7 @@ paths:
   /v1/analysis/price-impulse:
     post:
       operationId: studyPriceImpulse
+      x-scope: read
       tags: [Studies]
       summary: Follow a price shock over regions and hours
       description: |
@@ -719,6 +732,7 @@ paths:
   /v1/schedules:
     post:
       operationId: planSchedule
+      x-scope: read
       tags: [Schedules]
       summary: Find the plan that costs a site least
       description: |
@@ -782,6 +796,7 @@ paths:
   /v1/schedules/backtests:
     post:
       operationId: startScheduleBacktest
+      x-scope: write
       tags: [Schedules]
       summary: Replay past days, and see what plans would have saved
       description: |
@@ -848,6 +863,7 @@ paths:
         example: waterworks
     put:
       operationId: putSite
+      x-scope: write
       tags: [Schedules]
       summary: Store or replace a site
       description: The body is the whole site. Up to 10000 can be stored.
@@ -878,6 +894,7 @@ paths:
         default: {$ref: "#/components/responses/Failure"}
     delete:
       operationId: deleteSite
+      x-scope: write
       tags: [Schedules]
       summary: Delete a stored site
       responses:
@@ -902,6 +919,7 @@ paths:
       - {name: id, in: path, required: true, description: "1 to 32 letters, digits, dots, hyphens or underscores.", schema: {type: string}, example: DE}
     put:
       operationId: putRegion
+      x-scope: admin
       tags: [Data]
       summary: Create or change a region
       description: A new region needs `timezone` and `currency`. A field that is left out keeps its value, and an empty list clears one.
@@ -925,6 +943,7 @@ paths:
   /v1/imports:
     post:
       operationId: importFile
+      x-scope: write
       tags: [Data]
       summary: Import a file
       description: |
@@ -1018,6 +1037,7 @@ paths:
   /v1/syncs:
     post:
       operationId: startSync
+      x-scope: admin
       tags: [Data]
       summary: Fetch a range from AEMO or Open-Meteo
       description: >-
@@ -1278,6 +1298,7 @@ paths:
         default: {$ref: "#/components/responses/Failure"}
     delete:
       operationId: cancelJob
+      x-scope: write
       tags: [Jobs]
       summary: Cancel a job
       description: A job that has ended stays as it is.
@@ -1285,9 +1306,24 @@ paths:
         "200": {$ref: "#/components/responses/OneJob"}
         default: {$ref: "#/components/responses/Failure"}
 
+  /v1/keys:
+    get:
+      operationId: listKeys
+      x-scope: admin
+      tags: [Service]
+      summary: List the API keys, without their secrets
+      description: Only `meritcast keys` makes and revokes them.
+      responses:
+        "200":
+          description: The keys by name, with the revoked ones.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/KeyList"}
+        default: {$ref: "#/components/responses/Failure"}
   /healthz:
     get:
       operationId: getHealth
+      security: []
       tags: [Service]
       summary: Check that the process is alive
       responses:
@@ -1295,6 +1331,7 @@ paths:
   /readyz:
     get:
       operationId: getReadiness
+      security: []
       tags: [Service]
       summary: Check that the service can answer
       responses:
@@ -1311,9 +1348,12 @@ paths:
           content:
             text/plain:
               schema: {type: string}
+        default:
+          description: The request was refused, with a problem document.
   /openapi.yaml:
     get:
       operationId: getContract
+      security: []
       tags: [Service]
       summary: This document
       responses:
@@ -1324,6 +1364,7 @@ paths:
   /docs:
     get:
       operationId: getDocs
+      security: []
       tags: [Service]
       summary: This document as a page that needs no network
       responses:
@@ -1334,6 +1375,7 @@ paths:
   /docs/{file}:
     get:
       operationId: getDocsFile
+      security: []
       tags: [Service]
       summary: A script, style or icon of that page
       parameters:
@@ -1344,6 +1386,7 @@ paths:
   /:
     get:
       operationId: getHome
+      security: []
       tags: [Service]
       summary: The start page for a browser
       responses:
@@ -1351,6 +1394,10 @@ paths:
           description: Leads to `/docs`.
 
 components:
+  securitySchemes:
+    bearerKey: {type: http, scheme: bearer, description: A key from `meritcast keys create`.}
+    headerKey: {type: apiKey, in: header, name: X-API-Key, description: "The same key, for a caller whose `Authorization` header is taken."}
+
   parameters:
     regionParam: {name: region, in: query, required: true, description: A region's id., schema: {type: string}, example: SIMNORTH}
     anyRegionParam: {name: region, in: query, description: Only this region., schema: {type: string}, example: SIMNORTH}
@@ -1480,8 +1527,8 @@ components:
         code:
           type: string
           description: |
-            `invalid` (400), `forbidden` (403), `not_found` (404), `method_not_allowed` (405), `conflict` (409), `too_large` (413),
-            `unsupported` (422), `insufficient_data` (422), `infeasible` (422), `no_plan` (422), `internal` (500) or `unavailable` (503).
+            `invalid` (400), `unauthorized` (401), `forbidden` (403), `not_found` (404), `method_not_allowed` (405), `conflict` (409), `too_large` (413),
+            `unsupported` (422), `insufficient_data` (422), `infeasible` (422), `no_plan` (422), `rate_limited` (429), `internal` (500) or `unavailable` (503).
         detail: {type: string, description: The cause and the remedy.}
         conflict: {$ref: "#/components/schemas/SiteConflict"}
     Warning:
@@ -1490,6 +1537,20 @@ components:
       properties:
         code: {type: string}
         message: {type: string}
+    KeyList:
+      type: object
+      required: [keys]
+      properties:
+        keys: {type: array, items: {$ref: "#/components/schemas/Key"}}
+    Key:
+      type: object
+      required: [name, scope, created_at, revoked_at]
+      properties:
+        name: {type: string}
+        scope: {type: string, description: "`read`, `write` or `admin`."}
+        rate_limit: {type: string, description: "The key's own limit, such as `600/m`, if it has one."}
+        created_at: {type: string, format: date-time}
+        revoked_at: {type: string, format: date-time, nullable: true, x-go-type-skip-optional-pointer: false}
     Health:
       type: object
       required: [status, version]

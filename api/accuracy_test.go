@@ -30,7 +30,7 @@ func newClocked(t *testing.T, present string) *clocked {
 	config := service.Config{Now: func() time.Time { return time.Unix(c.present.Load(), 0) }, RenewEvery: time.Hour}
 	c.service = testkit.Must(service.Open(t.Context(), c.database, config))(t)
 	t.Cleanup(c.service.Close)
-	c.router = testkit.Must(api.New(c.service, "test"))(t)
+	c.router = testkit.Must(api.New(c.service, "test", api.Access{}))(t)
 	server := httptest.NewServer(c.router)
 	t.Cleanup(server.Close)
 	c.url = server.URL

@@ -27,26 +27,34 @@ type server struct {
 	metrics *metrics
 	answers *memo.Cache[answerKey, *encodedAnswer]
 	docs    http.Handler
+	access  Access
+	rules   map[operation]rule
+	limiter *limiter
 }
 
 // New returns the API's router.
-func New(svc *service.Service, version string) (chi.Router, error) {
+func New(svc *service.Service, version string, access Access) (chi.Router, error) {
 	spec, err := openapi3.NewLoader().LoadFromData(meritcast.OpenAPI)
 	if err != nil {
 		return nil, fmt.Errorf("reading openapi.yaml: %w", err)
 	}
+	rules, err := rulesOf(spec)
+	if err != nil {
+		return nil, fmt.Errorf("reading openapi.yaml: %w", err)
+	}
 	s := &server{
+		access: access, rules: rules, limiter: newLimiter(svc.Now),
 		service: svc, logger: svc.Logger, version: version, spec: spec, answers: newAnswerCache(svc),
 		metrics: newMetrics(svc, version), docs: v5emb.New("meritcast API", "/openapi.yaml", "/docs/"),
 	}
 	router := chi.NewRouter()
-	router.Use(s.observe, s.recoverPanic, s.refuseOtherOrigins, middleware.StripSlashes, middleware.GetHead)
+	router.Use(s.observe, s.recoverPanic, s.shareAcrossOrigins, middleware.StripSlashes, middleware.GetHead)
 	router.NotFound(func(w http.ResponseWriter, r *http.Request) {
-		s.fail(w, r, market.Errorf(market.NotFound, "there is no route %s; /docs lists them", market.Quote(r.URL.Path)))
+		s.fail(w, r, market.Errorf(market.NotFound, "there is no route %s; /docs lists them", market.Quote(withoutKey(r.URL.Path))))
 	})
 	router.MethodNotAllowed(s.methodNotAllowed(router))
 	contract.HandlerWithOptions(s, contract.ChiServerOptions{
-		BaseRouter:       router.With(s.checkParameters),
+		BaseRouter:       router.With(s.guard, s.checkParameters),
 		ErrorHandlerFunc: func(w http.ResponseWriter, r *http.Request, err error) { s.fail(w, r, describeParameterError(r, err)) },
 	})
 	return router, nil

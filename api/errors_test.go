@@ -83,14 +83,6 @@ func TestBadRequestsNameTheirCause(t *testing.T) {
 	expect(t, "jobs started", len(get[client.JobList](r, "/v1/jobs").Jobs), 0)
 }
 
-func TestAPageOnAnotherSiteCannotWrite(t *testing.T) {
-	t.Parallel()
-	r := newIdle(t)
-	file := r.simulated("2025-02-01", "2025-02-02")
-	expect(t, "another origin", r.do(http.MethodPost, "/v1/imports", file, "Origin", "https://example.com").status, http.StatusForbidden)
-	expect(t, "its own origin", r.do(http.MethodPost, "/v1/imports", file, "Origin", r.url).status, http.StatusOK)
-}
-
 func TestDrainingEndsWaitsAndReadiness(t *testing.T) {
 	t.Parallel()
 	r := newIdle(t).load("2025-02-01", "2025-02-15")

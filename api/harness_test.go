@@ -2,6 +2,7 @@ package api_test
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -57,7 +58,7 @@ func replicaAt(t *testing.T, database string, renewEvery time.Duration, present 
 	config.Sync.Feed = feedtest.Stocked(t).Config()
 	svc := testkit.Must(service.Open(t.Context(), database, config))(t)
 	t.Cleanup(svc.Close)
-	router := testkit.Must(api.New(svc, "test"))(t)
+	router := testkit.Must(api.New(svc, "test", api.Access{}))(t)
 	server := httptest.NewServer(router)
 	t.Cleanup(server.Close)
 	return &replica{t: t, database: database, service: svc, router: router, url: server.URL}
@@ -89,6 +90,7 @@ func (r *replica) do(method, path, body string, headers ...string) answer {
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
+	request.Host = cmp.Or(request.Header.Get("Host"), request.Host)
 	response, err := http.DefaultTransport.RoundTrip(request)
 	if err != nil {
 		r.t.Fatal(err)
@@ -97,7 +99,7 @@ func (r *replica) do(method, path, body string, headers ...string) answer {
 	text := testkit.Must(io.ReadAll(response.Body))(r.t)
 
 	spec := testkit.Must(loadSpec())(r.t)
-	if item := spec.Paths.Value(r.router.Find(chi.NewRouteContext(), method, request.URL.Path)); item != nil {
+	if item := spec.Paths.Value(r.router.Find(chi.NewRouteContext(), method, request.URL.Path)); item != nil && item.GetOperation(method) != nil {
 		input := &openapi3filter.ResponseValidationInput{
 			RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, Route: &routers.Route{Spec: spec, Operation: item.GetOperation(method)}},
 			Status:                 response.StatusCode, Header: response.Header, Options: &openapi3filter.Options{IncludeResponseStatus: true},

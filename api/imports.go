@@ -5,16 +5,12 @@ import (
 	"io"
 	"net/http"
 	"strings"
-	"time"
 
 	"github.com/meritcast/meritcast/api/internal/contract"
 	"github.com/meritcast/meritcast/internal/ingest"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service"
 )
-
-// uploadSilence is how long an upload may stall. Few imports run at once, so a stalled one must give way.
-const uploadSilence = time.Minute
 
 func (s *server) ImportFile(w http.ResponseWriter, r *http.Request, p contract.ImportFileParams) {
 	step, err := service.ParseStep(p.Step)
@@ -28,7 +24,7 @@ func (s *server) ImportFile(w http.ResponseWriter, r *http.Request, p contract.I
 		s.fail(w, r, err)
 		return
 	}
-	result, err := s.service.Import(r.Context(), &upload{body: r.Body, control: http.NewResponseController(w)}, ingest.Options{
+	result, err := s.service.Import(r.Context(), upload{r.Body}, ingest.Options{
 		Region: p.Region, TimeMarks: p.TimeMarks, Time: p.Time, Price: p.Price, Demand: p.Demand, Temperature: p.Temperature,
 		Ahead: p.Ahead, Step: step, DateOrder: p.DateOrder, Decimal: p.Decimal, Timezone: p.Timezone, Sheet: p.Sheet, Kind: p.Kind, IssuedAt: p.IssuedAt,
 	}, p.DryRun)
@@ -45,18 +41,11 @@ func (s *server) ImportFile(w http.ResponseWriter, r *http.Request, p contract.I
 }
 
 // upload marks a failure to read the body as the client's, which it would else share with the database.
-type upload struct {
-	body    io.Reader
-	control *http.ResponseController
-}
+type upload struct{ body io.Reader }
 
-func (u *upload) Read(dst []byte) (int, error) {
-	_ = u.control.SetReadDeadline(time.Now().Add(uploadSilence))
+func (u upload) Read(dst []byte) (int, error) {
 	n, err := u.body.Read(dst)
-	if errors.Is(err, io.EOF) {
-		// Left in place, the deadline would cancel the request while the file is being stored.
-		_ = u.control.SetReadDeadline(time.Time{})
-	} else if err != nil {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = brokenUpload(err)
 	}
 	return n, err

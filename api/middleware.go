@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"runtime/debug"
 	"slices"
@@ -33,7 +34,9 @@ func (s *server) observe(next http.Handler) http.Handler {
 			method = "other"
 		}
 		s.metrics.observe(method, routeOf(r), status, took)
-		s.logger.Debug("request", "method", method, "path", r.URL.Path, "status", status, "took", took)
+		if s.logger.Enabled(r.Context(), slog.LevelDebug) {
+			s.logger.Debug("request", "method", method, "path", withoutKey(r.URL.Path), "status", status, "took", took)
+		}
 	})
 }
 
@@ -50,15 +53,6 @@ func (s *server) recoverPanic(next http.Handler) http.Handler {
 		}()
 		next.ServeHTTP(w, r)
 	})
-}
-
-// refuseOtherOrigins keeps a page on another site from making a visitor's browser change the service.
-func (s *server) refuseOtherOrigins(next http.Handler) http.Handler {
-	protection := http.NewCrossOriginProtection()
-	protection.SetDenyHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		s.fail(w, r, market.Errorf(forbidden, "a web page on another origin may not change this service; call it from a program"))
-	}))
-	return protection.Handler(next)
 }
 
 func (s *server) methodNotAllowed(router chi.Routes) http.HandlerFunc {

@@ -18,7 +18,9 @@ import (
 
 // Codes that only HTTP can give rise to.
 const (
+	unauthorized     market.Code = "unauthorized"
 	forbidden        market.Code = "forbidden"
+	rateLimited      market.Code = "rate_limited"
 	methodNotAllowed market.Code = "method_not_allowed"
 )
 
@@ -32,6 +34,10 @@ func statusOf(code market.Code) int {
 	switch code {
 	case market.Invalid:
 		return http.StatusBadRequest
+	case unauthorized:
+		return http.StatusUnauthorized
+	case rateLimited:
+		return http.StatusTooManyRequests
 	case forbidden:
 		return http.StatusForbidden
 	case market.NotFound:

@@ -28,7 +28,7 @@ func syncingReplica(t *testing.T, live ...string) (*replica, *feedtest.Source) {
 		Sync: service.SyncConfig{Feed: source.Config(), Live: testkit.Must(feed.SelectLive(live))(t), PollEvery: 50 * time.Millisecond},
 	}))(t)
 	t.Cleanup(svc.Close)
-	router := testkit.Must(api.New(svc, "test"))(t)
+	router := testkit.Must(api.New(svc, "test", api.Access{}))(t)
 	server := httptest.NewServer(router)
 	t.Cleanup(server.Close)
 	return (&replica{t: t, service: svc, router: router, url: server.URL}).start(), source

@@ -1,19 +1,17 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
 	"net"
-	"net/http"
-	"strconv"
 	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/meritcast/meritcast/api"
+	"github.com/meritcast/meritcast/internal/httpd"
 	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/service"
 )
@@ -22,8 +20,6 @@ const (
 	defaultAddr = "127.0.0.1:8080"
 	// shutdownTime is how long requests in flight may take to finish.
 	shutdownTime = 20 * time.Second
-	headerTime   = 10 * time.Second
-	idleTime     = 2 * time.Minute
 )
 
 func serveCommand() *cobra.Command {
@@ -43,13 +39,17 @@ func serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			// Listening comes first, so that a taken port fails before the database starts.
-			listener, err := s.listen()
+			e, err := readEntrance()
 			if err != nil {
 				return err
 			}
+			// Listening comes first, so that a taken port fails before the database starts.
+			listener, err := net.ListenTCP("tcp", e.address)
+			if err != nil {
+				return fmt.Errorf("%w; set MERITCAST_ADDR to another address", err)
+			}
 			defer listener.Close()
-			return s.withService(cmd.Context(), logger, func(svc *service.Service) error { return serve(cmd.Context(), svc, listener, demo) })
+			return s.withService(cmd.Context(), logger, func(svc *service.Service) error { return serve(cmd.Context(), svc, listener, e, demo) })
 		},
 	}
 	command.Flags().Var(workers, "workers", "how many jobs of each kind to run at once; 0 leaves them to \"meritcast worker\"")
@@ -57,30 +57,23 @@ func serveCommand() *cobra.Command {
 	return command
 }
 
-func (s settings) listen() (net.Listener, error) {
-	allowOpen, err := strconv.ParseBool(cmp.Or(s.AllowOpen, "false"))
-	if err != nil {
-		return nil, fmt.Errorf("MERITCAST_ALLOW_UNAUTHENTICATED is %q; use true or false", s.AllowOpen)
+// checkKeys refuses to start a service that nobody could use, and that its operator may take to be open.
+func (e entrance) checkKeys(ctx context.Context, svc *service.Service) error {
+	ring, err := svc.Keyring(ctx)
+	if err == nil && e.access.RequireKeys && !ring.InUse {
+		return fmt.Errorf("MERITCAST_ADDR %s is beyond loopback, where anyone could read and change the data; make a key first with "+
+			"`meritcast keys create NAME --scope admin`, or if a proxy or network guards it, set MERITCAST_ALLOW_UNAUTHENTICATED=true", e.address)
 	}
-	address, err := net.ResolveTCPAddr("tcp", cmp.Or(s.Addr, defaultAddr))
-	if err != nil {
-		return nil, fmt.Errorf("MERITCAST_ADDR must look like %s: %w", defaultAddr, err)
-	}
-	if !address.IP.IsLoopback() && !allowOpen {
-		return nil, fmt.Errorf("MERITCAST_ADDR %s is beyond loopback, where anyone could read and change the data; "+
-			"if a proxy or network guards it, set MERITCAST_ALLOW_UNAUTHENTICATED=true", s.Addr)
-	}
-	listener, err := net.ListenTCP("tcp", address)
-	if err != nil {
-		return nil, fmt.Errorf("%w; set MERITCAST_ADDR to another address", err)
-	}
-	return listener, nil
+	return err
 }
 
 // serve answers until ctx ends. It then finishes the requests in flight before it stops the workers.
-func serve(ctx context.Context, svc *service.Service, listener net.Listener, demo bool) error {
+func serve(ctx context.Context, svc *service.Service, listener net.Listener, e entrance, demo bool) error {
+	if err := e.checkKeys(ctx, svc); err != nil {
+		return err
+	}
 	parallel.MakeRoomForRequests()
-	router, err := api.New(svc, version())
+	router, err := api.New(svc, version(), e.access)
 	if err != nil {
 		return err
 	}
@@ -89,16 +82,13 @@ func serve(ctx context.Context, svc *service.Service, listener net.Listener, dem
 			return fmt.Errorf("adding the simulated market: %w", err)
 		}
 	}
-	server := &http.Server{
-		Handler: router, ReadHeaderTimeout: headerTime, IdleTimeout: idleTime,
-		ErrorLog: slog.NewLogLogger(svc.Logger.Handler(), slog.LevelWarn),
-	}
+	server := httpd.New(listener, router, e.transport, svc.Logger)
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	working, stopWorking := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopWorking()
 	workers.Go(func() { svc.Run(working) })
-	base := "http://" + listener.Addr().String()
+	base := server.URL
 	svc.Logger.Info("listening", "url", base, "docs", base+"/docs", "version", version())
 	if demo {
 		svc.Logger.Info("the simulated market is ready", "try", base+"/v1/forecast/price?region=SIMNORTH")
@@ -106,7 +96,7 @@ func serve(ctx context.Context, svc *service.Service, listener net.Listener, dem
 	}
 
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	go func() { failed <- server.Run() }()
 	select {
 	case err = <-failed:
 	case <-ctx.Done():

@@ -20,8 +20,6 @@ type settings struct {
 	DatabaseURL string `envconfig:"DATABASE_URL"`
 	DataDir     string `envconfig:"MERITCAST_DATA_DIR"`
 	PostgresBin string `envconfig:"MERITCAST_POSTGRES_BIN"`
-	Addr        string `envconfig:"MERITCAST_ADDR"`
-	AllowOpen   string `envconfig:"MERITCAST_ALLOW_UNAUTHENTICATED"`
 	LogLevel    string `envconfig:"MERITCAST_LOG_LEVEL"`
 	LogFormat   string `envconfig:"MERITCAST_LOG_FORMAT"`
 

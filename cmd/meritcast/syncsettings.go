@@ -33,7 +33,7 @@ func readSyncSettings() (config service.SyncConfig, err error) {
 	if err != nil {
 		return config, err
 	}
-	if config.Live, err = feed.SelectLive(strings.FieldsFunc(s.Sync, func(c rune) bool { return c == ',' || c == ' ' })); err != nil {
+	if config.Live, err = feed.SelectLive(splitList(s.Sync)); err != nil {
 		return config, fmt.Errorf("MERITCAST_SYNC: %w", err)
 	}
 	key := strings.TrimSpace(s.WeatherKey)

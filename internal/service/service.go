@@ -54,9 +54,10 @@ type Config struct {
 // Service is safe for concurrent use, and holds no state that matters.
 type Service struct {
 	Config
-	store *store.Store
-	queue *queue.Queue
-	cache *cache
+	store    *store.Store
+	queue    *queue.Queue
+	cache    *cache
+	keyrings *keyrings
 	// sources is shared by every sync, so that together they keep to each host's pace.
 	sources     *feed.Client
 	noteLicence func()
@@ -80,7 +81,7 @@ func Open(ctx context.Context, url string, config Config) (*Service, error) {
 		return nil, err
 	}
 	s := &Service{
-		Config: config, store: database, cache: newCache(database), draining: make(chan struct{}),
+		Config: config, store: database, cache: newCache(database), keyrings: newKeyrings(), draining: make(chan struct{}),
 		importing: make(chan struct{}, concurrentImports), solving: make(chan struct{}, concurrentSolves()),
 	}
 	s.drain = sync.OnceFunc(func() { close(s.draining) })

@@ -14,7 +14,7 @@ const (
 	listenCheck = 5 * time.Second
 )
 
-// announce tells every listener, once tx commits, that regions, history or fits have changed.
+// announce tells every listener, once tx commits, that regions, history, fits or keys have changed.
 func announce(ctx context.Context, tx pgx.Tx) error {
 	_, err := tx.Exec(ctx, `NOTIFY `+changeChannel)
 	return err

@@ -1368,6 +1368,24 @@ type JointStudy struct {
 	Warnings  []Warning `json:"warnings"`
 }
 
+// Key defines model for Key.
+type Key struct {
+	CreatedAt time.Time `json:"created_at"`
+	Name      string    `json:"name"`
+
+	// RateLimit The key's own limit, such as `600/m`, if it has one.
+	RateLimit string     `json:"rate_limit,omitempty"`
+	RevokedAt *time.Time `json:"revoked_at"`
+
+	// Scope `read`, `write` or `admin`.
+	Scope string `json:"scope"`
+}
+
+// KeyList defines model for KeyList.
+type KeyList struct {
+	Keys []Key `json:"keys"`
+}
+
 // ListedSite defines model for ListedSite.
 type ListedSite struct {
 	Name string `json:"name"`
@@ -1673,8 +1691,8 @@ type PriceLimit struct {
 
 // Problem defines model for Problem.
 type Problem struct {
-	// Code `invalid` (400), `forbidden` (403), `not_found` (404), `method_not_allowed` (405), `conflict` (409), `too_large` (413),
-	// `unsupported` (422), `insufficient_data` (422), `infeasible` (422), `no_plan` (422), `internal` (500) or `unavailable` (503).
+	// Code `invalid` (400), `unauthorized` (401), `forbidden` (403), `not_found` (404), `method_not_allowed` (405), `conflict` (409), `too_large` (413),
+	// `unsupported` (422), `insufficient_data` (422), `infeasible` (422), `no_plan` (422), `rate_limited` (429), `internal` (500) or `unavailable` (503).
 	Code string `json:"code"`
 
 	// Conflict With the code `infeasible`, the limits that cannot all be kept, and the first interval by whose end one must break.
@@ -4713,6 +4731,9 @@ type ServerInterface interface {
 	// GetJob Show a job when it ends or the wait is over
 	// (GET /v1/jobs/{id})
 	GetJob(w http.ResponseWriter, r *http.Request, id JobIDParam, params GetJobParams)
+	// ListKeys List the API keys, without their secrets
+	// (GET /v1/keys)
+	ListKeys(w http.ResponseWriter, r *http.Request)
 	// ListModels List the models
 	// (GET /v1/models)
 	ListModels(w http.ResponseWriter, r *http.Request)
@@ -5012,6 +5033,12 @@ func (_ Unimplemented) CancelJob(w http.ResponseWriter, r *http.Request, id JobI
 // GetJob Show a job when it ends or the wait is over
 // (GET /v1/jobs/{id})
 func (_ Unimplemented) GetJob(w http.ResponseWriter, r *http.Request, id JobIDParam, params GetJobParams) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// ListKeys List the API keys, without their secrets
+// (GET /v1/keys)
+func (_ Unimplemented) ListKeys(w http.ResponseWriter, r *http.Request) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -8560,6 +8587,20 @@ func (siw *ServerInterfaceWrapper) GetJob(w http.ResponseWriter, r *http.Request
 	handler.ServeHTTP(w, r)
 }
 
+// ListKeys operation middleware
+func (siw *ServerInterfaceWrapper) ListKeys(w http.ResponseWriter, r *http.Request) {
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ListKeys(w, r)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
 // ListModels operation middleware
 func (siw *ServerInterfaceWrapper) ListModels(w http.ResponseWriter, r *http.Request) {
 
@@ -9546,6 +9587,9 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/v1/jobs/{id}", wrapper.GetJob)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/v1/keys", wrapper.ListKeys)
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/healthz", wrapper.GetHealth)
