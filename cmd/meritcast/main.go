@@ -60,7 +60,7 @@ Every command uses DATABASE_URL if it is set, and else a private cluster under
 MERITCAST_DATA_DIR, whether or not "meritcast serve" is running.`,
 		Version: version(), SilenceUsage: true, SilenceErrors: true,
 	}
-	root.AddCommand(serveCommand(), workerCommand(), keysCommand(), importCommand(), syncCommand(), forecastCommand(), backtestCommand(), scheduleCommand(), &cobra.Command{
+	root.AddCommand(serveCommand(), workerCommand(), keysCommand(), importCommand(), syncCommand(), forecastCommand(), backtestCommand(), scheduleCommand(), backupCommand(), restoreCommand(), &cobra.Command{
 		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
 		Run: func(cmd *cobra.Command, _ []string) {
 			fmt.Fprintf(cmd.OutOrStdout(), "meritcast %s (%s, %s/%s)\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)

@@ -54,23 +54,28 @@ func (s settings) logger(out io.Writer, defaultLevel slog.Level) (*slog.Logger, 
 	return nil, fmt.Errorf("MERITCAST_LOG_FORMAT is %q; use text or json", s.LogFormat)
 }
 
-// withService runs use on the service, and holds the embedded cluster open meanwhile if there is no DATABASE_URL.
-func (s settings) withService(ctx context.Context, logger *slog.Logger, use func(*service.Service) error) (err error) {
-	url := s.DatabaseURL
-	if url == "" {
-		var cluster *postgres.Cluster
-		if cluster, err = s.openCluster(ctx, logger); err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, cluster.Close()) }()
-		url = cluster.URL()
+// withDatabase runs use on the database's URL, and holds the embedded cluster open meanwhile if there is no DATABASE_URL.
+func (s settings) withDatabase(ctx context.Context, logger *slog.Logger, use func(url string) error) (err error) {
+	if s.DatabaseURL != "" {
+		return use(s.DatabaseURL)
 	}
-	svc, err := service.Open(ctx, url, service.Config{Logger: logger, Workers: s.workers, Sync: s.sync})
+	cluster, err := s.openCluster(ctx, logger)
 	if err != nil {
 		return err
 	}
-	defer svc.Close()
-	return use(svc)
+	defer func() { err = errors.Join(err, cluster.Close()) }()
+	return use(cluster.URL())
+}
+
+func (s settings) withService(ctx context.Context, logger *slog.Logger, use func(*service.Service) error) error {
+	return s.withDatabase(ctx, logger, func(url string) error {
+		svc, err := service.Open(ctx, url, service.Config{Logger: logger, Workers: s.workers, Sync: s.sync})
+		if err != nil {
+			return err
+		}
+		defer svc.Close()
+		return use(svc)
+	})
 }
 
 func (s settings) openCluster(ctx context.Context, logger *slog.Logger) (cluster *postgres.Cluster, err error) {
@@ -82,15 +87,30 @@ func (s settings) openCluster(ctx context.Context, logger *slog.Logger) (cluster
 	return postgres.Open(ctx, postgres.Config{Dir: s.DataDir, BinDir: s.PostgresBin, Logger: logger})
 }
 
-// runOnce is withService for a command that does its own work and ends.
-func runOnce(cmd *cobra.Command, use func(*service.Service) error) error {
+// commandSettings are those of a command that does its own work and ends.
+func commandSettings(cmd *cobra.Command) (settings, *slog.Logger, error) {
 	s, err := readSettings()
 	if err != nil {
-		return err
+		return s, nil, err
 	}
 	logger, err := s.logger(cmd.ErrOrStderr(), slog.LevelWarn)
+	return s, logger, err
+}
+
+// runOnce is withService for such a command.
+func runOnce(cmd *cobra.Command, use func(*service.Service) error) error {
+	s, logger, err := commandSettings(cmd)
 	if err != nil {
 		return err
 	}
 	return s.withService(cmd.Context(), logger, use)
+}
+
+// onDatabase is withDatabase for such a command, where it must not migrate the database.
+func onDatabase(cmd *cobra.Command, use func(url string) error) error {
+	s, logger, err := commandSettings(cmd)
+	if err != nil {
+		return err
+	}
+	return s.withDatabase(cmd.Context(), logger, use)
 }

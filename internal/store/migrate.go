@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"fmt"
 	"log/slog"
 
 	"github.com/jackc/pgx/v5"
@@ -35,12 +34,12 @@ func (s *Store) migrate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	current, newest, err := provider.GetVersions(ctx)
+	steps, err := readSchema()
 	if err != nil {
 		return err
 	}
-	if current > newest {
-		return fmt.Errorf("its schema is version %d and this meritcast knows up to %d; run the newer release", current, newest)
+	if _, err := steps.version(ctx, s.pool); err != nil {
+		return err
 	}
 	if _, err := provider.Up(ctx); err != nil {
 		return err

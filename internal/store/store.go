@@ -24,13 +24,15 @@ const (
 	// defaultConnections leaves room for requests beside River and long imports.
 	defaultConnections = 12
 	connectTimeout     = 5 * time.Second
+	// applicationName marks the connections in pg_stat_activity.
+	applicationName = "meritcast"
 )
 
 // Store is a pool of connections to a migrated database.
 type Store struct{ pool *pgxpool.Pool }
 
-// Open connects to url and brings the schema up to date.
-func Open(ctx context.Context, url string) (*Store, error) {
+// configure reads url, and fills in what it leaves open.
+func configure(url string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		// The parser's message can quote the password.
@@ -41,6 +43,18 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	}
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = connectTimeout
+	}
+	if params := config.ConnConfig.RuntimeParams; params["application_name"] == "" {
+		params["application_name"] = applicationName
+	}
+	return config, nil
+}
+
+// Open connects to url and brings the schema up to date.
+func Open(ctx context.Context, url string) (*Store, error) {
+	config, err := configure(url)
+	if err != nil {
+		return nil, err
 	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
