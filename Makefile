@@ -28,12 +28,13 @@ test-race: postgresql
 test-e2e: build postgresql
 	go test -count=1 -tags e2e ./e2e/...
 
-lint: bin/golangci-lint bin/oapi-codegen
+lint: bin/golangci-lint bin/oapi-codegen bin/oasdiff
 	@scripts/install.sh shellcheck
 	shellcheck .ci/run scripts/*.sh
 	go mod tidy -diff
 	go vet -tags e2e ./...
 	bin/golangci-lint run
+	scripts/check-contract.sh
 	@before=$$(cat $(GENERATED) | cksum) && $(MAKE) -s generate && [ "$$before" = "$$(cat $(GENERATED) | cksum)" ] || \
 		{ echo "The generated code did not match openapi.yaml. Commit what make generate writes." >&2; exit 1; }
 
@@ -54,6 +55,9 @@ postgresql:
 
 bin/golangci-lint: tools/lint/go.mod
 	go -C tools/lint build -o ../../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+bin/oasdiff: tools/oasdiff/go.mod
+	go -C tools/oasdiff build -o ../../$@ github.com/oasdiff/oasdiff
 
 bin/oapi-codegen: tools/codegen/go.mod
 	go -C tools/codegen build -o ../../$@ github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen
