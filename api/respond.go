@@ -69,7 +69,7 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		w.WriteHeader(statusClientGone)
 		return
 	}
-	problem := problemOf(service.Explain(err))
+	problem := problemOf(s.service.Diagnose(err))
 	if impossible, ok := errors.AsType[*schedule.InfeasibleError](err); ok {
 		problem.Conflict = conflictBody(impossible)
 	}

@@ -85,8 +85,9 @@ func TestTheDemoOnAGivenDatabase(t *testing.T) {
 	}
 }
 
-func TestAnOrdinaryUserNeedsNoSettings(t *testing.T) {
-	s := newSite(t)
+// asOrdinaryUser has root run the site's commands as nobody, in a folder of that user's own.
+func (s *site) asOrdinaryUser() {
+	t := s.t
 	home := s.dataDir
 	s.folder = home
 	if os.Geteuid() == 0 {
@@ -98,7 +99,12 @@ func TestAnOrdinaryUserNeedsNoSettings(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	s.env = append(launch.Environment(""), "HOME="+home, "XDG_DATA_HOME=", "XDG_RUNTIME_DIR=")
+}
+
+func TestAnOrdinaryUserNeedsNoSettings(t *testing.T) {
+	s := newSite(t)
+	s.asOrdinaryUser()
+	s.env = append(launch.Environment(""), "HOME="+s.folder, "XDG_DATA_HOME=", "XDG_RUNTIME_DIR=")
 	s.run("import", "--region", "TAS1", s.prices("prices.csv", "2025-01-01", "2025-01-04"))
 	contains(t, s.serve().get("/v1/forecast/spike?region=TAS&model=history"), `"as_of":"2025-01-04T00:00:00+10:00"`)
 }

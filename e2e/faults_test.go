@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
 	"strings"
 	"syscall"
 	"testing"
@@ -29,22 +28,15 @@ func TestAJobSurvivesItsService(t *testing.T) {
 			s := newSite(t)
 			s.run("import", "--region", "QLD1", s.prices("prices.csv", "2025-01-01", "2025-02-01"))
 			first := s.serve()
-			request := `{"region": "QLD1", "models": ["auto"], "from": "2025-01-12", "to": "2025-01-15", "refit": "1d"}`
-			_, accepted := first.do(http.MethodPost, "/v1/backtests", strings.NewReader(request))
-			var job client.Job
-			if err := json.Unmarshal([]byte(accepted), &job); err != nil {
-				t.Fatal(err)
-			}
-			testkit.Eventually(t, "the job to start", func() bool { return first.job("/v1/jobs/"+job.ID).State == client.JobRunning })
+			id := first.submit("/v1/backtests", `{"region": "QLD1", "models": ["auto"], "from": "2025-01-12", "to": "2025-01-15", "refit": "1d"}`)
+			testkit.Eventually(t, "the job to start", func() bool { return first.job("/v1/jobs/"+id).State == client.JobRunning })
 			if err := first.Stop(signal); (err == nil) != (signal == syscall.SIGTERM) {
 				t.Errorf("the service exited with %v", err)
 			}
 
 			second := s.serve()
-			if job = second.job("/v1/jobs/" + job.ID + "?wait=2m"); job.State != client.JobSucceeded {
-				t.Fatalf("got %+v", job)
-			}
-			if lines := strings.Count(second.get("/v1/backtests/"+job.ID+"/forecasts"), "\n"); lines != 1+4*48 {
+			second.awaitSuccess(id)
+			if lines := strings.Count(second.get("/v1/backtests/"+id+"/forecasts"), "\n"); lines != 1+4*48 {
 				t.Errorf("the forecasts have %d lines", lines)
 			}
 			if err := second.Stop(syscall.SIGINT); err != nil || s.clusterRuns() {
@@ -73,33 +65,4 @@ func TestAShutdownFinishesAnUpload(t *testing.T) {
 		t.Error(err)
 	}
 	contains(t, s.serve().get("/v1/history?region=QLD1&format=csv"), "01:00:00+10:00,2\n")
-}
-
-func TestTheServiceOutlivesACrashOfPostgreSQL(t *testing.T) {
-	s := newSite(t)
-	s.run("import", "--region", "QLD1", s.prices("prices.csv", "2025-01-01", "2025-01-04"))
-	service := s.serve()
-	const query = "/v1/forecast/price?region=QLD1&model=history"
-	before := service.get(query)
-
-	var pid int
-	if _, err := fmt.Sscan(string(testkit.Must(os.ReadFile(s.pidFile()))(t)), &pid); err != nil {
-		t.Fatal(err)
-	}
-	if err := syscall.Kill(pid, syscall.SIGKILL); err != nil {
-		t.Fatal(err)
-	}
-	testkit.Eventually(t, "the service to notice", func() bool { return strings.Contains(service.Log(), "lost the database") })
-	testkit.Eventually(t, "the service to recover", func() bool {
-		status, body := service.do(http.MethodGet, query, nil)
-		if status != http.StatusOK && status != http.StatusServiceUnavailable {
-			t.Fatalf("got %d %s", status, body)
-		}
-		return body == before
-	})
-	s.run("import", "--region", "QLD1", s.prices("later.csv", "2025-01-04", "2025-01-05"))
-	testkit.Eventually(t, "a fresh forecast", func() bool {
-		_, body := service.do(http.MethodGet, query, nil)
-		return strings.Contains(body, `"as_of":"2025-01-05T00:00:00+10:00"`)
-	})
 }

@@ -54,22 +54,31 @@ func (s settings) logger(out io.Writer, defaultLevel slog.Level) (*slog.Logger, 
 	return nil, fmt.Errorf("MERITCAST_LOG_FORMAT is %q; use text or json", s.LogFormat)
 }
 
-// withDatabase runs use on the database's URL, and holds the embedded cluster open meanwhile if there is no DATABASE_URL.
-func (s settings) withDatabase(ctx context.Context, logger *slog.Logger, use func(url string) error) (err error) {
+// database is the server at DATABASE_URL, or the embedded cluster.
+type database struct {
+	url      string
+	diskFull func() bool // Nil for a server whose disk is out of sight.
+}
+
+// withDatabase runs use on the database, and holds the embedded cluster open meanwhile if there is no DATABASE_URL.
+func (s settings) withDatabase(ctx context.Context, logger *slog.Logger, use func(database) error) (err error) {
 	if s.DatabaseURL != "" {
-		return use(s.DatabaseURL)
+		return use(database{url: s.DatabaseURL})
 	}
 	cluster, err := s.openCluster(ctx, logger)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, cluster.Close()) }()
-	return use(cluster.URL())
+	if err = use(database{url: cluster.URL(), diskFull: cluster.DiskFull}); err != nil && cluster.DiskFull() {
+		logger.Warn("the database's disk is full, or nearly so")
+	}
+	return err
 }
 
 func (s settings) withService(ctx context.Context, logger *slog.Logger, use func(*service.Service) error) error {
-	return s.withDatabase(ctx, logger, func(url string) error {
-		svc, err := service.Open(ctx, url, service.Config{Logger: logger, Workers: s.workers, Sync: s.sync})
+	return s.withDatabase(ctx, logger, func(db database) error {
+		svc, err := service.Open(ctx, db.url, service.Config{Logger: logger, DiskFull: db.diskFull, Workers: s.workers, Sync: s.sync})
 		if err != nil {
 			return err
 		}
@@ -112,5 +121,5 @@ func onDatabase(cmd *cobra.Command, use func(url string) error) error {
 	if err != nil {
 		return err
 	}
-	return s.withDatabase(cmd.Context(), logger, use)
+	return s.withDatabase(cmd.Context(), logger, func(db database) error { return use(db.url) })
 }

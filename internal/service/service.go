@@ -44,6 +44,8 @@ const readyTime = 2 * time.Second
 type Config struct {
 	Logger *slog.Logger
 	Now    func() time.Time
+	// DiskFull tells of the database's disk, where this process can see it.
+	DiskFull func() bool
 	// RenewEvery is how often fits are checked against their schedule.
 	RenewEvery time.Duration
 	// Workers is how many jobs of each kind run at once. With none, the process only queues jobs.
@@ -139,7 +141,7 @@ func (s *Service) Ready(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, readyTime)
 	defer cancel()
 	if err := s.store.Ping(ctx); err != nil {
-		return market.Errorf(market.Unavailable, "the database cannot be reached; try again shortly")
+		return store.ErrUnreachable
 	}
 	return nil
 }

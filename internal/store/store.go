@@ -5,6 +5,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,6 +48,11 @@ func configure(url string) (*pgxpool.Config, error) {
 	if params := config.ConnConfig.RuntimeParams; params["application_name"] == "" {
 		params["application_name"] = applicationName
 	}
+	// A server with no room for its log says so in a PANIC, which pgx would replace with the EOF that follows.
+	config.ConnConfig.OnPgError = func(_ *pgconn.PgConn, refusal *pgconn.PgError) (keepOpen bool) {
+		severity := cmp.Or(refusal.SeverityUnlocalized, refusal.Severity)
+		return severity != "FATAL" && severity != "PANIC"
+	}
 	return config, nil
 }
 
@@ -82,6 +88,9 @@ func (s *Store) snapshot(ctx context.Context, read func(pgx.Tx) error) error {
 	return pgx.BeginTxFunc(ctx, s.pool, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}, read)
 }
 
+// ErrUnreachable is what [Explain] makes of a database that is down.
+var ErrUnreachable = &market.Error{Code: market.Unavailable, Message: "the database cannot be reached; try again shortly"}
+
 // Explain returns err as users may see it. The cause of an unexpected failure is left out.
 func Explain(err error) *market.Error {
 	if coded, ok := errors.AsType[*market.Error](err); ok {
@@ -99,7 +108,7 @@ func Explain(err error) *market.Error {
 		return &market.Error{Code: market.Unavailable, Message: "the database's disk is full, and nothing was stored; free some space and try again"}
 	case unreachable || broken || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed) ||
 		strings.HasPrefix(sqlState, connectionClass) || strings.HasPrefix(sqlState, shutdownClass):
-		return &market.Error{Code: market.Unavailable, Message: "the database cannot be reached; try again shortly"}
+		return ErrUnreachable
 	}
 	return &market.Error{Code: market.Internal, Message: "an unexpected error occurred; the service's log has the cause"}
 }

@@ -51,7 +51,7 @@ func (s *server) ensureRunning(ctx context.Context, mayRestart bool) error {
 		case err != nil:
 			return false, err
 		case !busy && started:
-			return false, fmt.Errorf("PostgreSQL failed to start; %s ends:\n%s", s.log(), s.logSince(logOffset))
+			return false, s.blameFullDisk(fmt.Errorf("PostgreSQL failed to start; %s ends:\n%s", s.log(), s.logSince(logOffset)))
 		case !busy:
 			started, lastSeen = true, time.Now()
 			return false, s.start(ctx)
