@@ -19,6 +19,7 @@ info:
 servers:
   - url: /
 # An operation's x-scope is the least scope that its key needs. For a GET the default is read.
+# Those with x-heavy take turns, so that forecasts need not wait for them.
 security:
   - {}
   - bearerKey: []
@@ -141,6 +142,7 @@ paths:
   /v1/forecast/forward-load:
     get:
       operationId: forecastForwardLoad
+      x-heavy: always
       tags: [Forecasts]
       summary: Get the two-year forward load curve
       description: |
@@ -164,6 +166,7 @@ paths:
         default: {$ref: "#/components/responses/Failure"}
     post:
       operationId: fitForwardLoad
+      x-heavy: always
       x-scope: read
       tags: [Forecasts]
       summary: Fit a forward load curve to your own levels
@@ -183,6 +186,7 @@ paths:
   /v1/forecast/scenarios:
     get:
       operationId: forecastScenarios
+      x-heavy: always
       tags: [Forecasts]
       summary: Draw joint paths of price and load
       description: |
@@ -215,6 +219,7 @@ paths:
   /v1/risk:
     post:
       operationId: assessRisk
+      x-heavy: always
       x-scope: read
       tags: [Risk]
       summary: Measure the risk of a book
@@ -354,6 +359,7 @@ paths:
   /v1/accuracy:
     get:
       operationId: getAccuracy
+      x-heavy: always
       tags: [Forecasts]
       summary: Score the forecasts that the service has issued
       description: |
@@ -381,6 +387,7 @@ paths:
   /v1/accuracy/forecasts:
     get:
       operationId: getIssuedForecasts
+      x-heavy: always
       tags: [Forecasts]
       summary: Download the issued forecasts with their outcomes
       parameters:
@@ -403,6 +410,7 @@ paths:
   /v1/analysis/volatility:
     get:
       operationId: getVolatility
+      x-heavy: always
       tags: [Studies]
       summary: Measure historical volatility and price velocity
       description: The indices of Zareipour (2006) on hourly prices, at lags of 1, 24 and 168 hours, overall and for each hour of the day.
@@ -465,6 +473,7 @@ paths:
   /v1/analysis/constraints/intervals:
     get:
       operationId: getConstraintIntervals
+      x-heavy: always
       tags: [Studies]
       summary: List the constraint indicator and the changes of demand and offers
       parameters:
@@ -488,6 +497,7 @@ paths:
   /v1/analysis/supply-curves:
     get:
       operationId: getSupplyCurves
+      x-heavy: always
       tags: [Studies]
       summary: Show how prices rise with each region's supply and flows
       description: |
@@ -518,6 +528,7 @@ paths:
   /v1/analysis/supply-shock:
     post:
       operationId: studySupplyShock
+      x-heavy: always
       x-scope: read
       tags: [Studies]
       summary: Find every region's price when supply is lost in one
@@ -550,6 +561,7 @@ paths:
   /v1/analysis/price-impulse:
     post:
       operationId: studyPriceImpulse
+      x-heavy: always
       x-scope: read
       tags: [Studies]
       summary: Follow a price shock over regions and hours
@@ -647,6 +659,7 @@ paths:
   /v1/analysis/counter-price-flows:
     get:
       operationId: studyCounterPriceFlows
+      x-heavy: always
       tags: [Studies]
       summary: List the episodes in which power flowed to a cheaper region
       description: |
@@ -672,6 +685,7 @@ paths:
   /v1/analysis/spikes:
     get:
       operationId: listSpikeEpisodes
+      x-heavy: always
       tags: [Studies]
       summary: List spike episodes
       description: |
@@ -699,6 +713,7 @@ paths:
   /v1/analysis/spike-story:
     get:
       operationId: getSpikeStory
+      x-heavy: always
       tags: [Studies]
       summary: Tell the story of one spike episode
       description: |
@@ -991,6 +1006,7 @@ paths:
   /v1/history:
     get:
       operationId: getHistory
+      x-heavy: if-large
       tags: [Data]
       summary: Read a series
       description: |
@@ -1019,6 +1035,7 @@ paths:
   /v1/coverage:
     get:
       operationId: getCoverage
+      x-heavy: always
       tags: [Data]
       summary: Show each series' range, step, gaps and age
       parameters:
@@ -1071,6 +1088,7 @@ paths:
   /v1/bids:
     get:
       operationId: listBids
+      x-heavy: always
       tags: [Dispatch]
       summary: Read a unit's bids, or those of a region's units
       description: |
@@ -1127,6 +1145,7 @@ paths:
   /v1/flows:
     get:
       operationId: listFlows
+      x-heavy: always
       tags: [Dispatch]
       summary: Read interconnector flows, limits and losses
       description: |
@@ -1156,6 +1175,7 @@ paths:
   /v1/constraints:
     get:
       operationId: listConstraints
+      x-heavy: always
       tags: [Dispatch]
       summary: Read the constraints that bind
       description: |
@@ -1209,6 +1229,7 @@ paths:
   /v1/units/dispatch:
     get:
       operationId: getUnitDispatch
+      x-heavy: always
       tags: [Dispatch]
       summary: Read a unit's output and availability
       description: |
@@ -1236,6 +1257,7 @@ paths:
   /v1/vintages:
     get:
       operationId: getVintages
+      x-heavy: always
       tags: [Dispatch]
       summary: Read AEMO's, IESO's and weather forecasts as they were issued
       description: |

@@ -45,6 +45,7 @@ func operationOf(r *http.Request) operation {
 type rule struct {
 	public bool
 	scope  service.Scope
+	heavy  weight
 }
 
 // rulesOf takes `security: []` for a public operation. Any other needs its x-scope, which for a GET defaults to read.
@@ -53,12 +54,16 @@ func rulesOf(spec *openapi3.T) (map[operation]rule, error) {
 	for route, item := range spec.Paths.Map() {
 		for method, described := range item.Operations() {
 			scope, _ := described.Extensions["x-scope"].(string)
-			r := rule{public: described.Security != nil && len(*described.Security) == 0, scope: service.Scope(scope)}
+			heavy, _ := described.Extensions["x-heavy"].(string)
+			r := rule{public: described.Security != nil && len(*described.Security) == 0, scope: service.Scope(scope), heavy: weight(heavy)}
 			if method == http.MethodGet {
 				r.scope = cmp.Or(r.scope, service.ReadScope)
 			}
 			if !r.public && !r.scope.Valid() {
 				return nil, fmt.Errorf("%s %s needs an x-scope of read, write or admin", method, route)
+			}
+			if r.heavy != "" && r.heavy != alwaysHeavy && r.heavy != heavyIfLarge {
+				return nil, fmt.Errorf("the x-heavy of %s %s must be %s or %s", method, route, alwaysHeavy, heavyIfLarge)
 			}
 			rules[operation{method, route}] = r
 		}
@@ -70,11 +75,16 @@ func rulesOf(spec *openapi3.T) (map[operation]rule, error) {
 func (s *server) guard(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		called := operationOf(r)
-		if rule := s.rules[called]; !rule.public {
+		rule := s.rules[called]
+		if !rule.public {
 			if err := s.admit(w, r, called, rule.scope); err != nil {
 				s.fail(w, r, err)
 				return
 			}
+		}
+		if rule.heavy != "" {
+			s.serveHeavy(w, r, rule.heavy, next)
+			return
 		}
 		next.ServeHTTP(w, r)
 	})

@@ -15,7 +15,7 @@ import (
 const counterflowHeader = "exporter,importer,minutes,energy_mwh,residue,peak_mw"
 
 func counterflowRow(c episodes.Counterflow) []string {
-	return withFigures([]string{c.Exporter, c.Importer}, float64(c.Minutes), c.EnergyMWh, c.Residue, c.PeakMW)
+	return withFigures([]string{textCell(c.Exporter), textCell(c.Importer)}, float64(c.Minutes), c.EnergyMWh, c.Residue, c.PeakMW)
 }
 
 var counterPriceTables = tabled[service.CounterPrice]{

@@ -117,10 +117,10 @@ func readUpTo(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, erro
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return nil, market.Errorf(market.TooLarge, "the body is over the limit of %d bytes", limit)
 	}
-	if err != nil {
+	if err != nil && market.CodeOf(err) == market.Internal {
 		return nil, brokenUpload(err)
 	}
-	return body, nil
+	return body, err
 }
 
 // decodeJSON reads a body whatever its Content-Type says, since curl -d calls everything a form.

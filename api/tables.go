@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"net/http"
+	"regexp"
 	"strings"
 	"time"
 
@@ -58,10 +59,14 @@ func numberCell(value *float64) string {
 
 func timeCell(t time.Time) string { return t.Format(time.RFC3339) }
 
-// textCell keeps a spreadsheet from running imported text as a formula.
+// formulaStart matches where a spreadsheet would see a formula: at the start of a cell, or after
+// a character at which one set to another list separator starts a cell of its own.
+var formulaStart = regexp.MustCompile(`^([\s"]*[-=+@＝＋－＠])|([;\t\r\n])("*[-=+@＝＋－＠])`)
+
+// textCell keeps a spreadsheet from running a user's text as a formula.
 func textCell(text string) string {
-	if text != "" && strings.ContainsRune("=+-@", rune(text[0])) {
-		return "'" + text
+	if !strings.ContainsAny(text, "-=+@＝＋－＠") {
+		return text
 	}
-	return text
+	return formulaStart.ReplaceAllString(text, "$2'$1$3")
 }

@@ -25,6 +25,7 @@ type accessSettings struct {
 	Certificate string `envconfig:"MERITCAST_TLS_CERT"`
 	PrivateKey  string `envconfig:"MERITCAST_TLS_KEY"`
 	Connections string `envconfig:"MERITCAST_MAX_CONNECTIONS"`
+	Heavy       string `envconfig:"MERITCAST_MAX_HEAVY_REQUESTS"`
 }
 
 // entrance is the checked form of [accessSettings].
@@ -32,6 +33,7 @@ type entrance struct {
 	address   *net.TCPAddr
 	access    api.Access
 	transport httpd.Config
+	heavy     int
 }
 
 func readEntrance() (e entrance, err error) {
@@ -47,12 +49,13 @@ func readEntrance() (e entrance, err error) {
 		return e, fmt.Errorf("MERITCAST_ADDR must look like %s: %w", defaultAddr, err)
 	}
 	e.access = api.Access{RequireKeys: !e.address.IP.IsLoopback() && !allowOpen, AnyHostForPrograms: allowOpen}
-	var failures [5]error
+	var failures [6]error
 	e.access.Hosts, failures[0] = parseHosts(s.Hosts)
 	e.access.Origins, failures[1] = parseOrigins(s.Origins)
 	e.access.Rate, failures[2] = service.ParseRate("MERITCAST_RATE_LIMIT", s.RateLimit)
 	e.transport.Connections, failures[3] = parseCount("MERITCAST_MAX_CONNECTIONS", s.Connections)
 	e.transport.Certificate, failures[4] = loadCertificate(s.Certificate, s.PrivateKey)
+	e.heavy, failures[5] = parseCount("MERITCAST_MAX_HEAVY_REQUESTS", s.Heavy)
 	// The name that the operator gave the address is no stranger's.
 	if name, _, _ := net.SplitHostPort(s.Addr); name != "" {
 		e.access.Hosts = append(e.access.Hosts, strings.ToLower(name))

@@ -43,6 +43,7 @@ func serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			s.heavy = e.heavy
 			// Listening comes first, so that a taken port fails before the database starts.
 			listener, err := net.ListenTCP("tcp", e.address)
 			if err != nil {

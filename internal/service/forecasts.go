@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -192,6 +193,9 @@ func (s *Service) scheduledFit(ctx context.Context, c scene, deadline time.Time,
 			return s.soundFit(ctx, c, fit)
 		}
 		job, err := s.submitFit(ctx, chosen.wanted)
+		if errors.Is(err, store.ErrQueueFull) {
+			return provisionally(s.makeDo(ctx, c, chosen, Job{Error: store.ErrQueueFull}))
+		}
 		if err != nil {
 			return answerer{}, err
 		}

@@ -9,11 +9,15 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/service/turns"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
 // MaxHistoryIntervals is nine years at five minutes.
 const MaxHistoryIntervals = 1_000_000
+
+// lightHistory is the longest range that is read without a turn among the heavy requests.
+const lightHistory = 92 * market.Day
 
 // Regions returns every region, in order of id.
 func (s *Service) Regions(ctx context.Context) (market.Regions, error) {
@@ -69,6 +73,11 @@ func (s *Service) History(ctx context.Context, request HistoryRequest) (History,
 	}
 	if count := span.To.Sub(span.From) / step; count > MaxHistoryIntervals {
 		return History{}, market.Errorf(market.Invalid, "that range has %d intervals and the limit is %d; narrow it with from and to, or use a coarser step", count, MaxHistoryIntervals)
+	}
+	if span.To.Sub(span.From) > lightHistory {
+		if err := turns.Take(ctx); err != nil {
+			return History{}, err
+		}
 	}
 	_, history, err := s.store.History(ctx, region.ID, span, func(store.Region) []string { return []string{name} })
 	if err != nil {

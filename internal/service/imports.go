@@ -13,9 +13,6 @@ import (
 	"github.com/meritcast/meritcast/internal/store"
 )
 
-// concurrentImports bounds memory and temporary files, since a file is read to its end before it is stored. Others wait their turn.
-const concurrentImports = 2
-
 // TableCounts is what an import brought to one table.
 type TableCounts = store.TableCounts
 
@@ -34,12 +31,23 @@ type Import struct {
 
 // Import stores all of a file or none of it.
 func (s *Service) Import(ctx context.Context, body io.Reader, options ingest.Options, dryRun bool) (Import, error) {
-	select {
-	case s.importing <- struct{}{}:
-		defer func() { <-s.importing }()
-	case <-ctx.Done():
-		return Import{}, ctx.Err()
+	if err := s.importing.Enter(ctx); err != nil {
+		return Import{}, err
 	}
+	defer s.importing.Leave()
+	return s.importNow(ctx, body, options, dryRun)
+}
+
+// importFetched is Import for a sync's file, which is never turned away.
+func (s *Service) importFetched(ctx context.Context, body io.Reader, options ingest.Options) (Import, error) {
+	if err := s.importing.Await(ctx); err != nil {
+		return Import{}, err
+	}
+	defer s.importing.Leave()
+	return s.importNow(ctx, body, options, false)
+}
+
+func (s *Service) importNow(ctx context.Context, body io.Reader, options ingest.Options, dryRun bool) (Import, error) {
 	regions, err := s.Regions(ctx)
 	if err != nil {
 		return Import{}, err

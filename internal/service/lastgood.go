@@ -61,6 +61,9 @@ func (s *Service) afterFailure(ctx context.Context, c scene, chosen choice, fail
 }
 
 func describeJob(job store.Job) string {
+	if job.ID == "" {
+		return "which was not started: " + job.Error.Message
+	}
 	switch job.State {
 	case store.Failed:
 		return "job " + job.ID + ", failed: " + job.Error.Message

@@ -7,6 +7,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/store"
 )
 
 // retryAfter keeps a fit that fails, or that a user cancelled, from coming back every minute.
@@ -49,7 +50,10 @@ func (s *Service) renew(ctx context.Context, subject Subject) error {
 	if gaveUp, err := s.store.GaveUpLately(ctx, chosen.wanted.jobKey(), retryAfter); gaveUp || err != nil {
 		return err
 	}
-	_, err = s.submitFit(ctx, chosen.wanted)
+	// A later round finds room in a full queue.
+	if _, err = s.submitFit(ctx, chosen.wanted); errors.Is(err, store.ErrQueueFull) {
+		return nil
+	}
 	return err
 }
 

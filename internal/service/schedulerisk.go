@@ -38,6 +38,10 @@ func (s *Service) withPaths(ctx context.Context, p ScheduleProblem, request Sche
 	if err != nil {
 		return p, err
 	}
+	if err := s.heavy.Enter(ctx); err != nil {
+		return p, err
+	}
+	defer s.heavy.Leave()
 	margin, err := s.margin(ctx, *p.Forecast)
 	if err != nil {
 		return p, err

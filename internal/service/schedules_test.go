@@ -7,11 +7,13 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/service/turns"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
 func TestSolvesTakeTurns(t *testing.T) {
-	s := &Service{solving: make(chan struct{}, 1), draining: make(chan struct{})}
+	draining := make(chan struct{})
+	s := &Service{solving: turns.NewGate(turns.Limits{AtOnce: 1, Line: 1, Patience: time.Hour}, draining)}
 	problem := testkit.Must(PoseSchedule(ScheduleRequest{
 		Site: []byte(`{"electric_demand_mw": 2}`), Start: "2025-05-01T00:00:00Z", Step: "1h", Prices: []*float64{new(30.0)},
 	}))(t)
@@ -21,18 +23,17 @@ func TestSolvesTakeTurns(t *testing.T) {
 		t.Errorf("a cancelled search gave %v", err)
 	}
 
-	release := testkit.Must(s.awaitSolver(t.Context(), 0))(t)
+	if err := s.solving.Enter(t.Context()); err != nil {
+		t.Fatal(err)
+	}
 	if _, err := s.Schedule(abandoned, problem); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled wait gave %v", err)
 	}
-	if _, err := s.awaitSolver(t.Context(), time.Nanosecond); market.CodeOf(err) != market.Unavailable {
-		t.Errorf("a wait that ran out gave %v", err)
-	}
-	close(s.draining)
+	close(draining)
 	if _, err := s.ScheduleLP(t.Context(), problem); market.CodeOf(err) != market.Unavailable {
 		t.Errorf("a wait at a shutdown gave %v", err)
 	}
-	release()
+	s.solving.Leave()
 	if plan := testkit.Must(s.Schedule(t.Context(), problem))(t); plan.Cost != 60 {
 		t.Errorf("2 MWh at 30 cost %v", plan.Cost)
 	}

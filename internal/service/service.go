@@ -15,6 +15,7 @@ import (
 	"github.com/meritcast/meritcast/internal/ingest"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service/queue"
+	"github.com/meritcast/meritcast/internal/service/turns"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
@@ -48,6 +49,8 @@ type Config struct {
 	DiskFull func() bool
 	// RenewEvery is how often fits are checked against their schedule.
 	RenewEvery time.Duration
+	// HeavyRequests is how many of those run at once.
+	HeavyRequests int
 	// Workers is how many jobs of each kind run at once. With none, the process only queues jobs.
 	Workers *int
 	Sync    SyncConfig
@@ -64,10 +67,10 @@ type Service struct {
 	sources     *feed.Client
 	noteLicence func()
 
-	importing chan struct{}
-	solving   chan struct{}
-	draining  chan struct{}
-	drain     func()
+	heavy, importing, solving *turns.Gate
+
+	draining chan struct{}
+	drain    func()
 }
 
 // Open connects to the database at url and migrates it. The service can take
@@ -84,8 +87,8 @@ func Open(ctx context.Context, url string, config Config) (*Service, error) {
 	}
 	s := &Service{
 		Config: config, store: database, cache: newCache(database), keyrings: newKeyrings(), draining: make(chan struct{}),
-		importing: make(chan struct{}, concurrentImports), solving: make(chan struct{}, concurrentSolves()),
 	}
+	s.openGates()
 	s.drain = sync.OnceFunc(func() { close(s.draining) })
 	config.Sync.Feed.MaxFile = cmp.Or(config.Sync.Feed.MaxFile, ingest.MaxUpload)
 	s.sources = feed.New(config.Sync.Feed)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/feed"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/service/turns"
 )
 
 // newestFiles is how many files a poll looks at. Older ones are left to a refill.
@@ -28,7 +29,7 @@ func (l *liveFeed) keepPolling(ctx context.Context, reports []*liveReport) {
 	}
 	// An import slot of its own keeps the poller from waiting for a backfill or an upload.
 	own := *l.Service
-	own.importing = make(chan struct{}, 1)
+	own.importing = turns.NewGate(turns.Limits{AtOnce: 1}, nil)
 	var last poll
 	for first := true; ; first = false {
 		found, err := l.poll(ctx, &own, reports[0].Report)

@@ -134,7 +134,7 @@ func (r *syncRun) fetchAndImport(ctx context.Context, file feed.File, span marke
 		if r.report.Shape == feed.WeatherForecast {
 			options.IssuedAt = r.service.Now().UTC().Format(time.RFC3339)
 		}
-		imported, err := r.service.Import(ctx, download, options, false)
+		imported, err := r.service.importFetched(ctx, download, options)
 		download.Close()
 		if err == nil {
 			return fetchedFile{Import: imported, size: download.Size, holds: download.Holds}, nil

@@ -63,6 +63,9 @@ func (s *Store) AddJob(ctx context.Context, id, kind, key string, request json.R
 		if err != nil || job.ID != id {
 			return err
 		}
+		if err := checkRoom(ctx, tx, kind); err != nil {
+			return err
+		}
 		return enqueue(ctx, tx, job, dispatch)
 	})
 	return job, err

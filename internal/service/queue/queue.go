@@ -19,6 +19,7 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
+	"github.com/meritcast/meritcast/internal/service/turns"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
@@ -57,6 +58,7 @@ type Queue struct {
 	config Config
 	store  *store.Store
 	river  *river.Client[pgx.Tx]
+	looks  *turns.Gate
 
 	id       string
 	deserted bool // Whether no worker was running when Run last looked.
@@ -64,7 +66,7 @@ type Queue struct {
 
 // New prepares a queue.
 func New(database *store.Store, config Config) (*Queue, error) {
-	q := &Queue{config: config, store: database, id: rand.Text()}
+	q := &Queue{config: config, looks: turns.NewGate(turns.Limits{AtOnce: looksAtOnce}, nil), store: database, id: rand.Text()}
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(q.work))
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, _ *river.Job[upkeep]) error { return config.Upkeep(ctx) }))
@@ -151,22 +153,4 @@ func (q *Queue) dispatch(ctx context.Context, tx pgx.Tx, job store.Job) (int64, 
 		return 0, err
 	}
 	return inserted.Job.ID, nil
-}
-
-// Wait returns a job when it ends, at the deadline, or when stop closes.
-func (q *Queue) Wait(ctx context.Context, id string, deadline time.Time, stop <-chan struct{}) (store.Job, error) {
-	const shortest, longest = 10 * time.Millisecond, 200 * time.Millisecond
-	for pause := shortest; ; pause = min(2*pause, longest) {
-		job, err := q.store.Job(ctx, id)
-		if err != nil || job.State.Finished() || !time.Now().Before(deadline) {
-			return job, err
-		}
-		select {
-		case <-time.After(min(pause, time.Until(deadline))):
-		case <-stop:
-			return job, nil
-		case <-ctx.Done():
-			return store.Job{}, ctx.Err()
-		}
-	}
 }
