@@ -79,7 +79,7 @@ func (s settings) withDatabase(ctx context.Context, logger *slog.Logger, use fun
 
 func (s settings) withService(ctx context.Context, logger *slog.Logger, use func(*service.Service) error) error {
 	return s.withDatabase(ctx, logger, func(db database) error {
-		svc, err := service.Open(ctx, db.url, service.Config{Logger: logger, DiskFull: db.diskFull, HeavyRequests: s.heavy, Workers: s.workers, Sync: s.sync})
+		svc, err := service.Open(ctx, db.url, service.Config{Logger: logger, Version: version(), DiskFull: db.diskFull, HeavyRequests: s.heavy, Workers: s.workers, Sync: s.sync})
 		if err != nil {
 			return err
 		}

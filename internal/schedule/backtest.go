@@ -2,7 +2,6 @@ package schedule
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -118,42 +117,45 @@ func (b Backtest) days() (days []day) {
 
 // Run replays the days in order, and each for one model after another.
 func (b Backtest) Run(ctx context.Context) (*Outcome, error) {
+	r, err := b.Start()
+	if err != nil {
+		return nil, err
+	}
+	for i := range r.days {
+		played, err := r.Play(ctx, i)
+		if err != nil {
+			return nil, err
+		}
+		if err := r.Add(played); err != nil {
+			return nil, err
+		}
+	}
+	return r.Conclude(), nil
+}
+
+// Start checks the backtest, and finds the days that have all their prices.
+func (b Backtest) Start() (*Replay, error) {
 	if err := b.Validate(); err != nil {
 		return nil, err
 	}
 	outcome := &Outcome{Skipped: []string{}, Warnings: []market.Warning{}}
-	var (
-		days   []day
-		prices []float64
-	)
 	all := b.days()
+	r := &Replay{backtest: b, firstDate: all[0].date, outcome: outcome, costs: make([]paid, len(b.Models))}
+	var prices []float64
 	for _, d := range all {
 		if slices.ContainsFunc(d.Prices, math.IsNaN) {
 			outcome.Skipped = append(outcome.Skipped, d.date)
 		} else {
-			days, prices = append(days, d), append(prices, d.Prices...)
+			r.days, prices = append(r.days, d), append(prices, d.Prices...)
 		}
 	}
-	if len(days) == 0 {
+	if len(r.days) == 0 {
 		return nil, market.Errorf(market.InsufficientData, "%s has no whole day of prices at a step of %s from %s to %s",
 			b.Region.ID, market.FormatDuration(b.Step), outcome.Skipped[0], outcome.Skipped[len(outcome.Skipped)-1])
 	}
 	outcome.FlatPrice = flatPrice(prices)
-	r := &replay{Backtest: b, outcome: outcome, total: len(days) * (len(b.Models) + 1), costs: make([]paid, len(b.Models))}
 	for _, model := range b.Models {
 		outcome.Models = append(outcome.Models, ModelOutcome{Model: model.Name})
 	}
-	for i, d := range days {
-		err := r.day(ctx, d)
-		code := market.CodeOf(err)
-		lacking := code == market.InsufficientData || code == market.Unsupported
-		// A model that lacks its input on the first day has most likely been named by mistake.
-		if lacking && d.date != all[0].date && (outcome.Days > 0 || i < len(days)-1) {
-			r.skip(d, err, (i+1)*(len(b.Models)+1))
-		} else if err != nil {
-			return nil, fmt.Errorf("replaying %s: %w", d.date, err)
-		}
-	}
-	r.conclude()
-	return outcome, nil
+	return r, nil
 }

@@ -5,93 +5,148 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/schedule/site"
 )
 
 // paid is what a model's plans cost: as carried out, and had the first been kept all day.
-type paid struct{ replanned, first float64 }
+type paid struct{ Replanned, First float64 }
 
-// replay is a backtest under way.
-type replay struct {
-	Backtest
+// Replay is a backtest under way. No day depends on another, so they can be played
+// in any order, and by several replays of one backtest. One of those adds them all in order.
+type Replay struct {
+	backtest  Backtest
+	days      []day
+	firstDate string
+
+	added          int
 	outcome        *Outcome
 	costs          []paid // By model.
-	done, total    int
-	unproven, kept int      // Plans that the time limit cut short, and replans that failed.
-	unforeseen     []string // The dates on which a model lacked its input.
-	lack           error    // The first such lack.
+	unproven, kept int
+	unforeseen     []string      // The dates on which a model lacked its input.
+	lack           *market.Error // The first such lack.
 }
 
-func (r *replay) advance() {
-	if r.done++; r.Progress != nil {
-		r.Progress(r.done, r.total)
+// Played is what one day gave. It survives a trip through JSON.
+type Played struct {
+	End             time.Time
+	Ideal, Baseline float64
+	Costs           []paid // By model.
+	Defaults        []site.Setting
+	Warnings        []market.Warning
+	Unproven, Kept  int           // Plans that the time limit cut short, and replans that failed.
+	Lack            *market.Error // Why a model could not forecast the day, if one could not.
+}
+
+// Starts returns the start of each day that can be played.
+func (r *Replay) Starts() []time.Time {
+	starts := make([]time.Time, len(r.days))
+	for i, d := range r.days {
+		starts[i] = d.Start
 	}
+	return starts
 }
 
-// skip leaves out a day that a model could not forecast, and moves the progress on to done.
-func (r *replay) skip(d day, lack error, done int) {
-	r.unforeseen, r.lack, r.done = append(r.unforeseen, d.date), cmp.Or(r.lack, lack), done-1
-	r.advance()
+// player goes through one day.
+type player struct {
+	Backtest
+	Played
 }
 
-func (r *replay) day(ctx context.Context, d day) error {
+// Play replays the day that has that number among [Replay.Starts].
+func (r *Replay) Play(ctx context.Context, number int) (Played, error) {
+	p, stages := &player{Backtest: r.backtest}, len(r.backtest.Models)+1
+	advance := func(stage int) {
+		if p.Progress != nil {
+			p.Progress(number*stages+stage, len(r.days)*stages)
+		}
+	}
+	err := p.day(ctx, r.days[number], r.outcome.FlatPrice, advance)
+	if code := market.CodeOf(err); code == market.InsufficientData || code == market.Unsupported {
+		p.Lack = &market.Error{Code: code, Message: err.Error()}
+		advance(stages)
+	} else if err != nil {
+		return Played{}, fmt.Errorf("replaying %s: %w", r.days[number].date, err)
+	}
+	return p.Played, nil
+}
+
+func (p *player) day(ctx context.Context, d day, flatPrice float64, advance func(stage int)) error {
 	actual, err := lay(d.Problem, 0)
 	if err != nil {
 		return err
 	}
-	best, err := r.plan(ctx, actual)
+	best, err := p.plan(ctx, actual)
 	if err != nil {
 		return err
 	}
-	r.note(best)
-	habitual, err := ignorePrices(ctx, d.Problem, r.outcome.FlatPrice, r.Options)
+	p.End, p.Defaults, p.Warnings = actual.time(actual.count), best.Defaults, best.Warnings
+	habitual, err := ignorePrices(ctx, d.Problem, flatPrice, p.Options)
 	if err != nil {
 		return err
 	}
-	baseline, err := actual.pay(habitual)
-	if err != nil {
+	if p.Baseline, err = actual.pay(habitual); err != nil {
 		return err
 	}
-	r.advance()
+	advance(1)
 	// Any plan is open to perfect foresight, so none may beat it by the solver's gap.
-	ideal, costs := min(best.Cost, baseline), make([]paid, len(r.Models))
-	for i, model := range r.Models {
-		if costs[i], err = r.live(ctx, d, actual, model); err != nil {
+	p.Ideal = min(best.Cost, p.Baseline)
+	for i, model := range p.Models {
+		cost, err := p.live(ctx, d, actual, model)
+		if err != nil {
 			return fmt.Errorf("model %s: %w", model.Name, err)
 		}
-		ideal = min(ideal, costs[i].replanned, costs[i].first)
-		r.advance()
-	}
-	r.outcome.Days++
-	r.outcome.IdealCost, r.outcome.BaselineCost = tidy(r.outcome.IdealCost+ideal), tidy(r.outcome.BaselineCost+baseline)
-	for i, cost := range costs {
-		r.costs[i] = paid{r.costs[i].replanned + cost.replanned, r.costs[i].first + cost.first}
-		model := &r.outcome.Models[i]
-		model.Days = append(model.Days, DayOutcome{d.date, d.Start, actual.time(actual.count), ideal, baseline, score(cost.replanned, ideal, baseline)})
+		p.Ideal, p.Costs = min(p.Ideal, cost.Replanned, cost.First), append(p.Costs, cost)
+		advance(i + 2)
 	}
 	return nil
 }
 
-func (r *replay) plan(ctx context.Context, l *layout) (*Plan, error) {
+func (p *player) plan(ctx context.Context, l *layout) (*Plan, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	e := r.Options.effort()
+	e := p.Options.effort()
 	plan, err := l.solve(ctx, e)
 	if err == nil && plan.Gap > e.gap {
-		r.unproven++
+		p.Unproven++
 	}
 	return plan, err
 }
 
+// Add takes each day in turn.
+func (r *Replay) Add(played Played) error {
+	d, o := r.days[r.added], r.outcome
+	r.added++
+	r.note(played)
+	if played.Lack != nil {
+		// A model that lacks its input on the first day has most likely been named by mistake.
+		if d.date == r.firstDate || o.Days == 0 && r.added == len(r.days) {
+			return fmt.Errorf("replaying %s: %w", d.date, played.Lack)
+		}
+		r.unforeseen, r.lack = append(r.unforeseen, d.date), cmp.Or(r.lack, played.Lack)
+		return nil
+	}
+	ideal, baseline := played.Ideal, played.Baseline
+	o.Days++
+	o.IdealCost, o.BaselineCost = tidy(o.IdealCost+ideal), tidy(o.BaselineCost+baseline)
+	for i, cost := range played.Costs {
+		r.costs[i] = paid{r.costs[i].Replanned + cost.Replanned, r.costs[i].First + cost.First}
+		o.Models[i].Days = append(o.Models[i].Days, DayOutcome{d.date, d.Start, played.End, ideal, baseline, score(cost.Replanned, ideal, baseline)})
+	}
+	return nil
+}
+
 // note keeps the first day's defaults, and the first of each kind of warning.
-func (r *replay) note(plan *Plan) {
+func (r *Replay) note(played Played) {
+	r.unproven, r.kept = r.unproven+played.Unproven, r.kept+played.Kept
 	if r.outcome.Defaults == nil {
-		r.outcome.Defaults = plan.Defaults
+		r.outcome.Defaults = played.Defaults
 	}
 	seen := r.outcome.Warnings
-	for _, warning := range plan.Warnings {
+	for _, warning := range played.Warnings {
 		if warning.Code != "time_limit" && !market.HasWarning(seen, warning.Code) {
 			r.outcome.Warnings = append(r.outcome.Warnings, warning)
 		}
@@ -105,51 +160,52 @@ func (l *layout) pay(intervals []Interval) (float64, error) {
 }
 
 // live goes through a day on one model's forecasts. Nothing that it plans on comes from the actual prices.
-func (r *replay) live(ctx context.Context, d day, actual *layout, model Forecaster) (cost paid, err error) {
+func (p *player) live(ctx context.Context, d day, actual *layout, model Forecaster) (cost paid, err error) {
 	every := actual.count
-	if r.Replan > 0 {
-		every = int(r.Replan / r.Step)
+	if p.Replan > 0 {
+		every = int(p.Replan / p.Step)
 	}
 	var carried []Interval
 	for done := 0; done < actual.count; done += every {
-		p := Problem{Site: d.Site, Start: actual.time(done), Step: d.Step}
-		if p.Prices, err = model.Prices(ctx, p.Start, actual.count-done); err != nil {
+		rest := Problem{Site: d.Site, Start: actual.time(done), Step: d.Step}
+		if rest.Prices, err = model.Prices(ctx, rest.Start, actual.count-done); err != nil {
 			return cost, err
 		}
-		if len(p.Prices) != actual.count-done {
-			return cost, fmt.Errorf("its forecast has %d prices, not %d", len(p.Prices), actual.count-done)
+		if len(rest.Prices) != actual.count-done {
+			return cost, fmt.Errorf("its forecast has %d prices, not %d", len(rest.Prices), actual.count-done)
 		}
 		if done > 0 {
-			p.Site = actual.after(carried[:done])
+			rest.Site = actual.after(carried[:done])
 		}
-		l, err := lay(p, done)
+		l, err := lay(rest, done)
 		if err != nil {
 			return cost, err
 		}
-		plan, err := r.plan(ctx, l)
+		plan, err := p.plan(ctx, l)
 		switch code := market.CodeOf(err); {
 		case err == nil:
 			carried = append(carried[:done], plan.Intervals...)
 		case done > 0 && (code == NoPlan || code == Infeasible):
-			r.kept++
+			p.Kept++
 		default:
 			return cost, err
 		}
 		if done == 0 {
-			if cost.first, err = actual.pay(carried); err != nil {
+			if cost.First, err = actual.pay(carried); err != nil {
 				return cost, err
 			}
 		}
 	}
-	cost.replanned, err = actual.pay(carried)
+	cost.Replanned, err = actual.pay(carried)
 	return cost, err
 }
 
-func (r *replay) conclude() {
+// Conclude returns the outcome, once every day is added.
+func (r *Replay) Conclude() *Outcome {
 	o := r.outcome
 	for i, cost := range r.costs {
-		if o.Models[i].Score = score(cost.replanned, o.IdealCost, o.BaselineCost); r.Replan > 0 {
-			o.Models[i].WithoutReplanning = new(score(cost.first, o.IdealCost, o.BaselineCost))
+		if o.Models[i].Score = score(cost.Replanned, o.IdealCost, o.BaselineCost); r.backtest.Replan > 0 {
+			o.Models[i].WithoutReplanning = new(score(cost.First, o.IdealCost, o.BaselineCost))
 		}
 	}
 	warn := func(applies bool, code, format string, args ...any) {
@@ -163,6 +219,7 @@ func (r *replay) conclude() {
 	slices.Sort(o.Skipped)
 	warn(r.unproven > 0, "time_limit", "the time limit ended %d searches before they proved their plan the best", r.unproven)
 	warn(r.kept > 0, "kept_plan", "%d attempts to plan again found no plan, and the one before was kept", r.kept)
-	warn(r.Site.Tariff.DemandCharge.PerMW > 0, "daily_demand_charge",
+	warn(r.backtest.Site.Tariff.DemandCharge.PerMW > 0, "daily_demand_charge",
 		"each day pays the demand charge on its own rise above peak_so_far_mw, which a bill would charge only once")
+	return o
 }

@@ -1,7 +1,6 @@
 package service
 
 import (
-	"bufio"
 	"cmp"
 	"compress/gzip"
 	"context"
@@ -16,9 +15,6 @@ import (
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/store"
 )
-
-// outputPart is the size of the rows in which a backtest's forecasts are stored.
-const outputPart = 1 << 20
 
 // BacktestRequest describes a backtest, and is the stored request of its job. Region, From and To are required.
 type BacktestRequest struct {
@@ -76,25 +72,6 @@ func (s *Service) historyFor(ctx context.Context, plan backtest.Plan) (*market.H
 		return series
 	})
 	return history, err
-}
-
-func (s *Service) workBacktest(ctx context.Context, job Job, progress func(float64)) (json.RawMessage, error) {
-	var request BacktestRequest
-	if err := json.Unmarshal(job.Request, &request); err != nil {
-		return nil, err
-	}
-	// This process may not have heard yet of an import that the request followed.
-	s.cache.drop()
-	parts := bufio.NewWriterSize(s.store.OutputWriter(ctx, job), outputPart)
-	zipped, _ := gzip.NewWriterLevel(parts, gzip.BestSpeed)
-	result, err := s.Backtest(ctx, request, zipped, progress)
-	if err != nil {
-		return nil, err
-	}
-	if err := cmp.Or(zipped.Close(), parts.Flush()); err != nil {
-		return nil, err
-	}
-	return json.Marshal(result)
 }
 
 // BacktestForecasts returns the CSV of a backtest that has succeeded.

@@ -55,11 +55,12 @@ type ScheduleScores struct {
 	Days              []schedule.DayOutcome `json:"days"`
 }
 
-// replay is a checked backtest of plans that has yet to get its history.
+// replay is a checked backtest of plans.
 type replay struct {
 	schedule.Backtest
 	forecasts backtest.Plan
-	models    []*rolling.Model
+	models    rolling.Models
+	history   *market.History // Nil until it is loaded.
 }
 
 // StartScheduleBacktest checks a request and queues it, with a copy of the site as it is now.
@@ -81,47 +82,42 @@ func (s *Service) StartScheduleBacktest(ctx context.Context, request ScheduleBac
 
 // BacktestSchedules runs a backtest of plans in the caller, with no job.
 func (s *Service) BacktestSchedules(ctx context.Context, request ScheduleBacktestRequest, progress func(float64)) (ScheduleBacktest, error) {
-	r, err := s.planReplay(ctx, request)
+	r, err := s.loadReplay(ctx, request)
 	if err != nil {
 		return ScheduleBacktest{}, err
+	}
+	r.Progress = func(done, total int) { progress(float64(done) / float64(total)) }
+	outcome, err := r.Run(ctx)
+	if err != nil {
+		return ScheduleBacktest{}, withDayAndModel(err)
+	}
+	return r.result(*outcome, r.models.Logs()), nil
+}
+
+// withDayAndModel keeps the whole message of a replay's error. Users see only that of a coded error itself.
+func withDayAndModel(err error) error {
+	if code := market.CodeOf(err); code != market.Internal {
+		return market.Errorf(code, "%v", err)
+	}
+	return err
+}
+
+// loadReplay plans a backtest of plans and reads all of its history.
+func (s *Service) loadReplay(ctx context.Context, request ScheduleBacktestRequest) (r replay, err error) {
+	if r, err = s.planReplay(ctx, request); err != nil {
+		return r, err
 	}
 	// The days follow the site's clock, which can be over a day from the market's.
 	const margin = 2
 	r.forecasts.Origins = market.Span{From: r.Region.AddDays(r.Span.From, -margin), To: r.Region.AddDays(r.Span.To, margin)}
-	history, err := s.historyFor(ctx, r.forecasts)
-	if err != nil {
-		return ScheduleBacktest{}, err
+	if r.history, err = s.historyFor(ctx, r.forecasts); err != nil {
+		return r, err
 	}
 	for _, model := range r.models {
-		model.History = history
+		model.History = r.history
 	}
-	r.Actual = history.Series(market.Price, r.Step, r.forecasts.Origins)
-	r.Progress = func(done, total int) { progress(float64(done) / float64(total)) }
-	outcome, err := r.Run(ctx)
-	if err == nil {
-		return r.result(*outcome), nil
-	}
-	if code := market.CodeOf(err); code != market.Internal {
-		// Users see only a coded error's own message, which lacks the day and the model.
-		err = market.Errorf(code, "%v", err)
-	}
-	return ScheduleBacktest{}, err
-}
-
-func (s *Service) workScheduleBacktest(ctx context.Context, job Job, progress func(float64)) (json.RawMessage, error) {
-	var queued queuedReplay
-	if err := json.Unmarshal(job.Request, &queued); err != nil {
-		return nil, err
-	}
-	request := queued.ScheduleBacktestRequest
-	request.Site = json.RawMessage(queued.Site)
-	// This process may not have heard yet of an import that the request followed.
-	s.cache.drop()
-	result, err := s.BacktestSchedules(ctx, request, progress)
-	if err != nil {
-		return nil, err
-	}
-	return json.Marshal(result)
+	r.Actual = r.history.Series(market.Price, r.Step, r.forecasts.Origins)
+	return r, nil
 }
 
 // ScheduleBacktestResult returns the result of a backtest of plans that has succeeded.
@@ -169,7 +165,7 @@ func checkDate(field, text string) error {
 	return nil
 }
 
-func (r replay) result(outcome schedule.Outcome) ScheduleBacktest {
+func (r replay) result(outcome schedule.Outcome, logs []rolling.Log) ScheduleBacktest {
 	result := ScheduleBacktest{
 		Region: r.Region.ID, Currency: r.Region.Currency, Simulated: r.Region.Simulated,
 		From: r.Region.Local(r.Span.From), To: r.Region.Local(r.Span.To), Step: market.FormatDuration(r.Step), Outcome: outcome,
@@ -180,10 +176,10 @@ func (r replay) result(outcome schedule.Outcome) ScheduleBacktest {
 	for i, scores := range outcome.Models {
 		model := r.models[i]
 		result.Models = append(result.Models, ScheduleScores{
-			Name: scores.Model, Refit: market.FormatDuration(time.Duration(model.RefitDays) * market.Day), Fits: model.Fits,
+			Name: scores.Model, Refit: market.FormatDuration(time.Duration(model.RefitDays) * market.Day), Fits: len(logs[i].Fits),
 			Score: scores.Score, WithoutReplanning: scores.WithoutReplanning, Days: scores.Days,
 		})
-		result.Warnings = append(result.Warnings, model.Warnings...)
+		result.Warnings = append(result.Warnings, logs[i].Warnings...)
 	}
 	result.Warnings = append(result.Warnings, r.Region.Caveats()...)
 	return result

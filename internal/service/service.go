@@ -45,6 +45,8 @@ const readyTime = 2 * time.Second
 type Config struct {
 	Logger *slog.Logger
 	Now    func() time.Time
+	// Version names the release. Only processes of one release share a backtest.
+	Version string
 	// DiskFull tells of the database's disk, where this process can see it.
 	DiskFull func() bool
 	// RenewEvery is how often fits are checked against their schedule.
@@ -100,9 +102,9 @@ func Open(ctx context.Context, url string, config Config) (*Service, error) {
 	s.queue, err = queue.New(database, queue.Config{
 		Kinds: []queue.Kind{
 			{Name: FitJob, Handle: s.workFit},
-			{Name: BacktestJob, Handle: s.workBacktest},
+			{Name: BacktestJob, Handle: s.workBacktest, Cut: s.cutBacktest},
 			{Name: SyncJob, Handle: s.workSync},
-			{Name: ScheduleBacktestJob, Handle: s.workScheduleBacktest},
+			{Name: ScheduleBacktestJob, Handle: s.workScheduleBacktest, Cut: s.cutScheduleBacktest},
 			{Name: ConstraintStudyJob, Handle: s.workConstraintStudy},
 			{Name: BidSplittingJob, Handle: s.workBidding},
 			{Name: RebiddingJob, Handle: s.workBidding},

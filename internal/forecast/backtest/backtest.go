@@ -28,58 +28,44 @@ type Observer struct {
 
 // Run carries out plan on history, which must cover [Plan.Span].
 func Run(ctx context.Context, history *market.History, plan Plan, observer Observer) (Result, error) {
-	r, err := newRun(history, plan, observer)
+	r, err := newRun(history, plan, observer.Row)
 	if err != nil {
 		return Result{}, err
 	}
-	origins := plan.origins()
-	var skipped []time.Time
-	for i, origin := range origins {
-		if err := ctx.Err(); err != nil {
-			return Result{}, err
-		}
-		forecasts, err := r.forecastAll(ctx, origin)
-		switch {
-		case err == nil:
-			if err := r.score(origin, forecasts); err != nil {
-				return Result{}, err
-			}
-		case i > 0 && forecast.LacksData(err):
-			skipped = append(skipped, origin)
-		default:
-			return Result{}, err
-		}
-		if observer.Progress != nil {
-			observer.Progress(float64(i+1) / float64(len(origins)))
-		}
+	if err := r.forecastEach(ctx, 0, len(r.origins), observer.Progress, r.score); err != nil {
+		return Result{}, err
 	}
-	if len(skipped) > 0 {
-		r.warn(market.Warnf("skipped_origins", "%d origins between %s and %s have too little history before them, and no model is scored on them",
-			len(skipped), plan.Region.Stamp(skipped[0]), plan.Region.Stamp(skipped[len(skipped)-1])))
-	}
-	return r.result(len(origins) - len(skipped))
+	return r.result()
 }
 
 // entrant is one model's part in a run.
 type entrant struct {
 	forecast.Task
-	Refitter
+	refitter Refitter
+
+	// What has been scored, wherever it was forecast.
 	card   *scorecard
 	warned []string // The codes of its own warnings.
+	fits   Cutoffs
 }
 
 type run struct {
 	Plan
 	history  *market.History
-	observer Observer
-	entrants []*entrant // The plan's tasks, then naive if it is not among them.
+	origins  []time.Time
+	row      func(Row) error // May be nil.
+	entrants []*entrant      // The plan's tasks, then naive if it is not among them.
 	naive    int
+	next     int // The origin after the last one that was forecast here.
+
+	scored   int // How many origins, with those skipped.
+	skipped  []time.Time
 	unscored int
 	warnings []market.Warning
 }
 
-func newRun(history *market.History, plan Plan, observer Observer) (*run, error) {
-	r := &run{Plan: plan, history: history, observer: observer, warnings: []market.Warning{}}
+func newRun(history *market.History, plan Plan, row func(Row) error) (*run, error) {
+	r := &run{Plan: plan, history: history, origins: plan.origins(), row: row, warnings: []market.Warning{}}
 	tasks := plan.Tasks
 	if r.naive = slices.IndexFunc(tasks, func(task forecast.Task) bool { return task.Spec.Name == baseline.Naive.Name }); r.naive < 0 {
 		naive, err := forecast.NewTask(baseline.NaiveFor(tasks[0].Target), tasks[0].Target, tasks[0].Step, nil)
@@ -94,18 +80,68 @@ func newRun(history *market.History, plan Plan, observer Observer) (*run, error)
 	return r, nil
 }
 
-func (r *run) forecastAll(ctx context.Context, origin time.Time) ([]forecast.Forecast, error) {
-	view := r.history.AsOf(origin, r.Hindsight...)
-	forecasts := make([]forecast.Forecast, len(r.entrants))
-	for i, e := range r.entrants {
-		var err error
-		forecasts[i], err = e.Forecast(ctx, e.Task, r.refitDays(e.Task), view, r.Horizon, func(warning market.Warning) { r.warnOf(e, warning) })
-		if err != nil {
-			return nil, err
+// issue is what the entrants gave at one origin. It is the same in whichever process, and after whichever origins, it is made.
+type issue struct {
+	Skipped bool
+	Entries []entry // A skipped origin's end with the entrant that lacked data.
+}
+
+type entry struct {
+	Cutoff   time.Time // Of the entrant's latest fit.
+	Warnings []market.Warning
+	// Figures has, for each interval, the fixed figures and then the quantiles. In a struct, gob would turn −0 into 0.
+	Figures []float64
+}
+
+const fixedFigures = 4
+
+// forecastEach gives take the issues of the origins numbered from to before to. progress may be nil.
+func (r *run) forecastEach(ctx context.Context, from, to int, progress func(float64), take func(issue) error) error {
+	if from != r.next {
+		for _, e := range r.entrants {
+			e.refitter.Restart()
 		}
 	}
-	return forecasts, nil
+	for r.next = from; r.next < to; r.next++ {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		issued, err := r.forecastAll(ctx, r.origins[r.next])
+		if issued.Skipped = r.next > 0 && forecast.LacksData(err); err != nil && !issued.Skipped {
+			return err
+		}
+		if err := take(issued); err != nil {
+			return err
+		}
+		if progress != nil {
+			progress(float64(r.next+1-from) / float64(to-from))
+		}
+	}
+	return nil
 }
+
+func (r *run) forecastAll(ctx context.Context, origin time.Time) (issued issue, err error) {
+	view := r.history.AsOf(origin, r.Hindsight...)
+	for i := 0; i < len(r.entrants) && err == nil; i++ {
+		var (
+			e         = r.entrants[i]
+			made      entry
+			predicted forecast.Forecast
+		)
+		warn := func(warning market.Warning) { made.Warnings = append(made.Warnings, warning) }
+		predicted, err = e.refitter.Forecast(ctx, e.Task, r.refitDays(e.Task), view, r.Horizon, warn)
+		made.Cutoff, made.Figures = e.refitter.Cutoff(), make([]float64, 0, len(predicted.Distributions)*r.width())
+		for _, distribution := range predicted.Distributions {
+			f := r.Readout.Read(distribution)
+			made.Figures = append(append(made.Figures, f.Mean, f.Median, f.Above, f.Negative), f.Quantiles...)
+		}
+		issued.Entries = append(issued.Entries, made)
+	}
+	return issued, err
+}
+
+// width is the number of figures for one interval.
+func (r *run) width() int { return fixedFigures + len(r.Readout.Levels) }
 
 func (r *run) warnOf(e *entrant, warning market.Warning) {
 	// These concern the model and not the data, so one model's must not hide another's.
@@ -123,22 +159,37 @@ func (r *run) warn(warning market.Warning) {
 	}
 }
 
-func (r *run) score(origin time.Time, forecasts []forecast.Forecast) error {
-	first := forecasts[0]
-	count := len(first.Distributions)
-	actuals := r.history.Series(r.Tasks[0].Target.Series(), first.Step, market.Span{From: first.First, To: first.Start(count)})
+// score takes the issue of each origin in turn.
+func (r *run) score(issued issue) error {
+	origin := r.origins[r.scored]
+	r.scored++
+	for k, made := range issued.Entries {
+		e := r.entrants[k]
+		e.fits.Add(made.Cutoff)
+		for _, warning := range made.Warnings {
+			r.warnOf(e, warning)
+		}
+	}
+	if issued.Skipped {
+		r.skipped = append(r.skipped, origin)
+		return nil
+	}
+	task := r.Tasks[0]
+	count, grid := task.Count(r.Horizon), forecast.Forecast{First: r.history.Region().Floor(origin, task.Step), Step: task.Step}
+	actuals := r.history.Series(task.Target.Series(), task.Step, market.Span{From: grid.First, To: grid.Start(count)})
 	r.unscored += count - actuals.Present()
 	for k, e := range r.entrants {
-		for i, distribution := range forecasts[k].Distributions {
+		for i := range count {
+			f := issued.Entries[k].Figures[i*r.width() : (i+1)*r.width()]
 			row := Row{
-				Figures: r.Readout.Read(distribution), Model: e.Spec.Name, Actual: forecast.RoundValue(actuals.Values[i]),
-				Origin: origin, Start: first.Start(i), End: first.Start(i + 1),
+				Figures: forecast.Figures{Mean: f[0], Median: f[1], Above: f[2], Negative: f[3], Quantiles: slices.Clip(f[fixedFigures:])},
+				Model:   e.Spec.Name, Actual: forecast.RoundValue(actuals.Values[i]), Origin: origin, Start: grid.Start(i), End: grid.Start(i + 1),
 			}
 			if !math.IsNaN(row.Actual) {
 				e.card.add(row, i)
 			}
-			if r.observer.Row != nil && k < len(r.Tasks) {
-				if err := r.observer.Row(row); err != nil {
+			if r.row != nil && k < len(r.Tasks) {
+				if err := r.row(row); err != nil {
 					return err
 				}
 			}

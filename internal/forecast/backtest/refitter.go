@@ -12,11 +12,25 @@ import (
 // Refitter takes one task through a history, origin by origin, and fits it
 // again at each new cut-off. The zero value is ready to use.
 type Refitter struct {
-	Fits int // Made so far.
-
 	memo      forecast.Memo
 	cutoff    time.Time
 	predictor forecast.Predictor
+}
+
+// Cutoff returns that of the latest fit, or zero if there is none.
+func (r *Refitter) Cutoff() time.Time { return r.cutoff }
+
+// Restart prepares for a jump to another origin. It keeps only what makes fits cheaper.
+func (r *Refitter) Restart() { *r = Refitter{memo: r.memo} }
+
+// Cutoffs are those of the fits that one [Refitter] makes on its way through all origins.
+type Cutoffs []time.Time
+
+// Add takes the [Refitter.Cutoff] after each origin in turn, whichever refitter had that origin.
+func (c *Cutoffs) Add(cutoff time.Time) {
+	if count := len(*c); !cutoff.IsZero() && (count == 0 || !cutoff.Equal((*c)[count-1])) {
+		*c = append(*c, cutoff)
+	}
 }
 
 // Forecast predicts from view. warn gets every warning of the fit and the
@@ -57,6 +71,6 @@ func (r *Refitter) refit(ctx context.Context, task forecast.Task, view market.Vi
 	if err != nil {
 		return nil, err
 	}
-	r.predictor, r.cutoff, r.Fits = predictor, view.AsOf(), r.Fits+1
+	r.predictor, r.cutoff = predictor, view.AsOf()
 	return fit.Diagnostics.Warnings, nil
 }

@@ -76,7 +76,11 @@ type Comparison struct {
 	PValue         *float64 `json:"p_value"`
 }
 
-func (r *run) result(origins int) (Result, error) {
+func (r *run) result() (Result, error) {
+	if len(r.skipped) > 0 {
+		r.warn(market.Warnf("skipped_origins", "%d origins between %s and %s have too little history before them, and no model is scored on them",
+			len(r.skipped), r.Region.Stamp(r.skipped[0]), r.Region.Stamp(r.skipped[len(r.skipped)-1])))
+	}
 	task := r.Tasks[0]
 	series := task.Target.Series()
 	if r.entrants[0].card.overall.Count == 0 {
@@ -101,7 +105,7 @@ func (r *run) result(origins int) (Result, error) {
 		From: r.Region.Local(r.Origins.From), To: r.Region.Local(r.Origins.To),
 		Horizon: market.FormatDuration(r.Horizon), Step: market.FormatDuration(task.Step), Every: market.FormatDuration(r.Every),
 		Quantiles: r.Readout.Levels, Threshold: r.Readout.Threshold, Hindsight: append([]string{}, r.Hindsight...),
-		Origins: origins, DieboldMariano: []Comparison{}, Warnings: append(r.warnings, r.Region.Caveats()...),
+		Origins: len(r.origins) - len(r.skipped), DieboldMariano: []Comparison{}, Warnings: append(r.warnings, r.Region.Caveats()...),
 	}
 	asked := r.entrants[:len(r.Tasks)]
 	for i, e := range asked {
@@ -118,7 +122,7 @@ func (r *run) result(origins int) (Result, error) {
 func (r *run) modelResult(e *entrant) ModelResult {
 	naive, levels := r.entrants[r.naive].card, r.Readout.Levels
 	result := ModelResult{
-		Name: e.Spec.Name, Refit: market.FormatDuration(time.Duration(r.refitDays(e.Task)) * market.Day), Fits: e.Fits,
+		Name: e.Spec.Name, Refit: market.FormatDuration(time.Duration(r.refitDays(e.Task)) * market.Day), Fits: len(e.fits),
 		Overall: e.card.overall.scores(&naive.overall, levels),
 	}
 	for i, t := range e.card.byHorizon {

@@ -13,6 +13,8 @@ import (
 	"encoding/json"
 	"log/slog"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -40,6 +42,8 @@ type Handler func(ctx context.Context, job store.Job, progress func(float64)) (r
 type Kind struct {
 	Name   string
 	Handle Handler
+	// Cut gives an idle process the work that a handler has passed to [Queue.Share]. Other kinds leave it nil.
+	Cut func(context.Context, store.Job) (Work, error)
 }
 
 // Config describes the work.
@@ -61,7 +65,8 @@ type Queue struct {
 	looks  *turns.Gate
 
 	id       string
-	deserted bool // Whether no worker was running when Run last looked.
+	running  atomic.Int32 // Jobs.
+	deserted bool         // Whether no worker was running when Run last looked.
 }
 
 // New prepares a queue.
@@ -128,8 +133,13 @@ func (q *Queue) Run(ctx context.Context) {
 			return
 		}
 	}
+	var helping sync.WaitGroup
+	defer helping.Wait()
+	if q.works() {
+		helping.Go(func() { q.help(ctx) })
+	}
 	for {
-		if err := cmp.Or(q.attend(ctx), q.store.RescueJobs(ctx, silence, mostCrashes, q.dispatch)); err != nil && ctx.Err() == nil {
+		if err := cmp.Or(q.attend(ctx), q.store.DropStaleParts(ctx), q.store.RescueJobs(ctx, silence, mostCrashes, q.dispatch)); err != nil && ctx.Err() == nil {
 			q.config.Logger.Warn("cannot look for lost jobs", "error", err)
 		}
 		select {

@@ -3,6 +3,7 @@ package queue
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -21,7 +22,15 @@ func (q *Queue) work(ctx context.Context, delivered *river.Job[delivery]) error 
 		return err
 	}
 	log, began := q.config.Logger.With("job", job.ID, "kind", job.Kind), time.Now()
-	result, dismissed, err := q.runWatched(ctx, job)
+	q.running.Add(1)
+	defer q.running.Add(-1)
+	var result json.RawMessage
+	dismissed, err := watch(ctx,
+		func(ctx context.Context, done float64) (bool, error) { return q.store.Heartbeat(ctx, job, done) },
+		func(ctx context.Context, progress func(float64)) (err error) {
+			result, err = q.kind(job).Handle(ctx, job, progress)
+			return err
+		})
 
 	cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTime)
 	defer cancel()
@@ -31,7 +40,7 @@ func (q *Queue) work(ctx context.Context, delivered *river.Job[delivery]) error 
 		return q.store.FinishJob(cleanup, job, result, nil)
 	case ctx.Err() != nil:
 		return q.store.ReleaseJob(cleanup, job, q.dispatch)
-	case dismissed:
+	case dismissed, errors.Is(err, store.ErrDismissed):
 		log.Info("job cancelled")
 	default:
 		log.Warn("job failed", "error", err)
@@ -44,9 +53,16 @@ func (q *Queue) work(ctx context.Context, delivered *river.Job[delivery]) error 
 	return q.store.FinishJob(cleanup, job, result, failure)
 }
 
-// runWatched runs the job's handler beside its heartbeat. dismissed says that
-// the job was cancelled, or given to another worker, while it ran.
-func (q *Queue) runWatched(ctx context.Context, job store.Job) (result json.RawMessage, dismissed bool, err error) {
+// kind finds a job's. River delivers only those whose queues this process works on.
+func (q *Queue) kind(job store.Job) Kind {
+	return q.config.Kinds[slices.IndexFunc(q.config.Kinds, func(kind Kind) bool { return kind.Name == job.Kind })]
+}
+
+// watch runs a job or a part beside its heartbeat, which carries the share done.
+// dismissed says that it was cancelled, or given to another worker, while it ran.
+func watch(
+	ctx context.Context, beat func(context.Context, float64) (wanted bool, err error), run func(context.Context, func(float64)) error,
+) (dismissed bool, err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	var (
 		mutex     sync.Mutex
@@ -66,25 +82,23 @@ func (q *Queue) runWatched(ctx context.Context, job store.Job) (result json.RawM
 				return
 			case <-time.After(heartbeatEvery):
 			}
-			if wanted, err := q.store.Heartbeat(ctx, job, advance(0)); err == nil && !wanted {
+			if wanted, err := beat(ctx, advance(0)); err == nil && !wanted {
 				dismissed = true
 				cancel()
 			}
 		}
 	})
-	result, err = q.handle(ctx, job, func(done float64) { advance(done) })
+	err = unpanicked(func() error { return run(ctx, func(done float64) { advance(done) }) })
 	cancel()
 	heartbeat.Wait()
-	return result, dismissed, err
+	return dismissed, err
 }
 
-func (q *Queue) handle(ctx context.Context, job store.Job, progress func(float64)) (result json.RawMessage, err error) {
+func unpanicked(run func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	// River delivers only the kinds whose queues this process works on.
-	kind := q.config.Kinds[slices.IndexFunc(q.config.Kinds, func(kind Kind) bool { return kind.Name == job.Kind })]
-	return kind.Handle(ctx, job, progress)
+	return run()
 }

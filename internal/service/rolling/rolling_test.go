@@ -39,8 +39,8 @@ func TestPricesAreThePriceBacktestsMeans(t *testing.T) {
 				}
 			}
 		}
-		if want := scored.Models[0].Fits; model.Fits != want || want < 2 {
-			t.Errorf("%s was fitted %d times, and %d in the price backtest", name, model.Fits, want)
+		if want := scored.Models[0].Fits; len(model.Fits) != want || want < 2 {
+			t.Errorf("%s was fitted %d times, and %d in the price backtest", name, len(model.Fits), want)
 		}
 	}
 }
