@@ -3,14 +3,21 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 DATA ?= ../shared/data
 # The studies or benchmarks to run. Empty means all.
 ONLY ?=
+# What dist builds, such as linux/amd64, and where it puts the archives. Empty means all.
+PLATFORMS ?=
+DIST ?= dist
+SOURCE_DATE_EPOCH ?= $(shell git log -1 --format=%ct 2>/dev/null || date +%s)
 
 CONCURRENT = ./api/... ./internal/feed/... ./internal/httpd/... ./internal/numeric/parallel ./internal/service/... ./internal/store/...
 GENERATED = api/client/client.gen.go api/internal/contract/contract.gen.go
 
-.PHONY: build run test test-race test-e2e lint generate eval bench postgresql
+.PHONY: build dist run test test-race test-e2e lint generate eval bench postgresql
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.release=$(VERSION)' -o bin/meritcast ./cmd/meritcast
+
+dist:
+	@CGO_ENABLED=0 go run -trimpath ./cmd/dist -version '$(VERSION)' -time '$(SOURCE_DATE_EPOCH)' -out '$(DIST)' $(PLATFORMS)
 
 run: build
 	@[ -n "$$DATABASE_URL" ] || scripts/install.sh postgresql
@@ -26,6 +33,7 @@ test-race: postgresql
 	CGO_ENABLED=1 go test -race -short $(CONCURRENT)
 
 test-e2e: build postgresql
+	@scripts/install.sh promtool
 	go test -count=1 -tags e2e ./e2e/...
 
 lint: bin/golangci-lint bin/oapi-codegen bin/oasdiff

@@ -6,6 +6,7 @@
 #   scripts/install.sh shellcheck   for linting
 #   scripts/install.sh glpsol       GLPK, which checks exported LP files
 #   scripts/install.sh wrk          load for benchmarks
+#   scripts/install.sh promtool     which checks the alert rules
 #   scripts/install.sh peers        R's quantreg and scikit-learn, for benchmarks
 set -euo pipefail
 
@@ -18,6 +19,8 @@ fail() {
 }
 
 has() { command -v "$1" >/dev/null 2>&1; }
+
+own_bin() { echo "$(dirname "$0")/../bin"; }
 
 has_server() {
 	local pattern='\(PostgreSQL\) ([0-9]+)' version
@@ -68,6 +71,7 @@ has_scikit_learn() {
 is_installed() {
 	case $thing in
 	postgresql) has_postgresql ;;
+	promtool) has promtool || [[ -x $(own_bin)/promtool ]] ;;
 	peers) has_quantreg && has_scikit_learn ;;
 	*) has "$thing" ;;
 	esac
@@ -111,6 +115,23 @@ install_with_apt() {
 	as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "$@"
 }
 
+# Installing Debian's package would start a Prometheus server, so the one program
+# is unpacked into bin. Newer releases have it in a package of its own.
+unpack_promtool() {
+	download=$(mktemp -d)
+	trap 'rm -rf "$download"' EXIT
+	pushd "$download" >/dev/null
+	if ! { apt-get download promtool || apt-get download prometheus; } >/dev/null 2>&1; then
+		require_root apt-get update
+		as_root apt-get update || true
+		apt-get download promtool 2>/dev/null || apt-get download prometheus
+	fi
+	dpkg-deb --extract ./*.deb .
+	popd >/dev/null
+	mkdir -p "$(own_bin)"
+	mv "$download/usr/bin/promtool" "$(own_bin)"
+}
+
 install_with_dnf() {
 	require_root dnf install -y "$@"
 	as_root dnf install -y "$@"
@@ -135,9 +156,10 @@ case $#:$thing in
 1:shellcheck) apt=(shellcheck) dnf=(ShellCheck) brew=(shellcheck) ;;
 1:glpsol) apt=(glpk-utils) dnf=(glpk-utils) brew=(glpk) ;;
 1:wrk) apt=(wrk) dnf=(wrk) brew=(wrk) ;;
+1:promtool) apt=(prometheus) dnf=(/usr/bin/promtool) brew=(prometheus) ;;
 1:peers) apt=(r-cran-quantreg python3-sklearn) dnf=(R-core-devel python3-scikit-learn) brew=(r) ;;
 *)
-	echo "usage: $0 postgresql|gcc|shellcheck|glpsol|wrk|peers" >&2
+	echo "usage: $0 postgresql|gcc|shellcheck|glpsol|promtool|wrk|peers" >&2
 	exit 2
 	;;
 esac
@@ -146,7 +168,9 @@ if is_installed; then
 	exit 0
 fi
 
-if has apt-get; then
+if has apt-get && [[ $thing == promtool ]]; then
+	unpack_promtool
+elif has apt-get; then
 	install_with_apt "${apt[@]}"
 elif has dnf; then
 	install_with_dnf "${dnf[@]}"

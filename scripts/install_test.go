@@ -30,7 +30,7 @@ func newMachine(t *testing.T, uid string) machine {
 	m := machine{t: t, root: t.TempDir()}
 	m.write("bin/id", "#!/bin/sh\necho "+uid)
 	m.write("calls", "")
-	for _, name := range []string{"cat", "cp", "env", "mkdir", "rm", "tee"} {
+	for _, name := range []string{"cat", "cp", "dirname", "env", "mkdir", "mktemp", "mv", "rm", "tee"} {
 		path, err := exec.LookPath(name)
 		m.check(err)
 		m.check(os.Symlink(path, filepath.Join(m.root, "bin", name)))
@@ -141,6 +141,18 @@ func TestQuantregComesFromCRANWhereNoPackageHasIt(t *testing.T) {
 	m.fake("Rscript", `case $* in *install.packages*) : >"$ROOT/quantreg" ;; *) [ -e "$ROOT/quantreg" ] ;; esac`)
 	if got := m.install("peers"); !got.ok || !strings.Contains(got.calls, `install.packages("quantreg"`) {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestPromtoolComesWithoutAServerOrRoot(t *testing.T) {
+	for _, name := range []string{"promtool", "prometheus"} {
+		m := newMachine(t, "1000")
+		m.fake("apt-get", `[ "$*" = "download `+name+`" ]`)
+		m.fake("dpkg-deb", `cp -R "$ROOT/package/." .`)
+		m.write("package/usr/bin/promtool", "")
+		if got := m.install("promtool"); !got.ok || strings.Contains(got.calls, "install") {
+			t.Errorf("from the package %s: got %+v", name, got)
+		}
 	}
 }
 
