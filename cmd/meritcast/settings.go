@@ -24,13 +24,17 @@ type settings struct {
 	LogFormat   string `envconfig:"MERITCAST_LOG_FORMAT"`
 
 	sync    service.SyncConfig
-	heavy   int  // Zero for the default.
+	heavy   int // Zero for the default.
+	keep    service.Retention
 	workers *int // Nil for the default.
 }
 
 func readSettings() (s settings, err error) {
 	if s, err = readEnvironment[settings](); err == nil {
 		s.sync, err = readSyncSettings()
+	}
+	if err == nil {
+		s.keep, err = readRetentionSettings()
 	}
 	return s, err
 }
@@ -79,7 +83,7 @@ func (s settings) withDatabase(ctx context.Context, logger *slog.Logger, use fun
 
 func (s settings) withService(ctx context.Context, logger *slog.Logger, use func(*service.Service) error) error {
 	return s.withDatabase(ctx, logger, func(db database) error {
-		svc, err := service.Open(ctx, db.url, service.Config{Logger: logger, Version: version(), DiskFull: db.diskFull, HeavyRequests: s.heavy, Workers: s.workers, Sync: s.sync})
+		svc, err := service.Open(ctx, db.url, service.Config{Logger: logger, Version: version(), DiskFull: db.diskFull, HeavyRequests: s.heavy, Workers: s.workers, Sync: s.sync, Keep: s.keep})
 		if err != nil {
 			return err
 		}

@@ -263,6 +263,9 @@ func (s *Service) namedFit(ctx context.Context, subject Subject, id string) (ans
 	if fit.Cutoff.After(a.view.AsOf()) {
 		return answerer{}, market.Errorf(market.Unsupported, "fit %s was trained to %s, which is after as_of; it would see the future", id, a.region.Stamp(fit.Cutoff))
 	}
+	if err := s.store.NameFit(ctx, id); err != nil {
+		s.Logger.Warn("cannot keep a named fit from retention", "fit", id, "error", err)
+	}
 	outdated, err := s.outdated(ctx, a.region, a.Task, fit)
 	if outdated {
 		a.warnings = append(a.warnings, outdatedWarning(a.scene, fit, "POST /v1/fits makes a new one"))

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/forecast"
-	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
@@ -15,7 +14,7 @@ const retryAfter = time.Hour
 
 // upkeep is the work that one of the processes does each minute.
 func (s *Service) upkeep(ctx context.Context) error {
-	return errors.Join(s.renewFits(ctx), s.IssueForecasts(ctx))
+	return errors.Join(s.renewFits(ctx), s.IssueForecasts(ctx), s.Prune(ctx))
 }
 
 // renewFits starts the fits that a forecast from the latest data would have to
@@ -36,8 +35,7 @@ func (s *Service) renewFits(ctx context.Context) error {
 		}
 	}
 	for _, fit := range latest {
-		subject := Subject{Region: fit.Region, Target: forecast.Target(fit.Target), Model: fit.Model, Step: market.FormatDuration(fit.Step)}
-		failures = append(failures, s.renew(ctx, subject))
+		failures = append(failures, s.renew(ctx, subjectOf(fit.Line)))
 	}
 	return errors.Join(failures...)
 }

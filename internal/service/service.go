@@ -56,6 +56,7 @@ type Config struct {
 	// Workers is how many jobs of each kind run at once. With none, the process only queues jobs.
 	Workers *int
 	Sync    SyncConfig
+	Keep    Retention
 }
 
 // Service is safe for concurrent use, and holds no state that matters.
@@ -109,7 +110,7 @@ func Open(ctx context.Context, url string, config Config) (*Service, error) {
 			{Name: BidSplittingJob, Handle: s.workBidding},
 			{Name: RebiddingJob, Handle: s.workBidding},
 		},
-		Workers: *config.Workers, Upkeep: s.upkeep, UpkeepEvery: cmp.Or(config.RenewEvery, time.Minute), Logger: config.Logger,
+		Workers: *config.Workers, KeepDeliveries: config.Keep.Deliveries, Upkeep: s.upkeep, UpkeepEvery: cmp.Or(config.RenewEvery, time.Minute), Logger: config.Logger,
 	})
 	if err != nil {
 		database.Close()

@@ -94,12 +94,18 @@ func (s *Store) Fit(ctx context.Context, id string) (Fit, error) {
 // FitState returns what a model needs to forecast from a fit.
 func (s *Store) FitState(ctx context.Context, id string) (state []byte, err error) {
 	err = s.pool.QueryRow(ctx, `SELECT state FROM fits WHERE id = $1`, id).Scan(&state)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil, market.Errorf(market.Unavailable, "retention has just deleted fit %s; ask again", id)
+	}
 	return state, err
 }
 
 // FitDiagnostics returns a fit's coefficients and diagnostics.
 func (s *Store) FitDiagnostics(ctx context.Context, id string) (diagnostics json.RawMessage, err error) {
 	err = s.pool.QueryRow(ctx, `SELECT diagnostics FROM fits WHERE id = $1`, id).Scan(&diagnostics)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil, market.Errorf(market.NotFound, "retention has just deleted fit %s", id)
+	}
 	return diagnostics, err
 }
 

@@ -64,8 +64,9 @@ func (im *importer) writeVintages(ctx context.Context, vintages market.Stream[ma
 		return err
 	}
 	for s := range w.grown {
-		_, err := im.tx.Exec(ctx, `UPDATE vintage_series SET first_start = $2, last_end = $3, last_known = $4, reach = $5, credit = $6 WHERE id = $1`,
-			s.id, s.Span.From, s.Span.To, s.LastKnown, s.reach, s.Credit)
+		_, err := im.tx.Exec(ctx, `
+			UPDATE vintage_series SET first_start = $2, last_end = $3, last_known = $4, reach = $5, credit = $6, thinned_to = least(thinned_to, $7) WHERE id = $1`,
+			s.id, s.Span.From, s.Span.To, s.LastKnown, s.reach, s.Credit, im.issued[s.VintageKey].From)
 		if err != nil {
 			return err
 		}

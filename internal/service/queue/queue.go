@@ -51,6 +51,8 @@ type Config struct {
 	Kinds []Kind
 	// Workers is how many jobs of each kind run at once. With none, the process only queues jobs.
 	Workers int
+	// KeepDeliveries is how long River keeps its finished rows. Zero gives its defaults.
+	KeepDeliveries time.Duration
 	// Upkeep runs every UpkeepEvery on one of the processes that share the database.
 	Upkeep      func(context.Context) error
 	UpkeepEvery time.Duration
@@ -87,6 +89,8 @@ func New(database *store.Store, config Config) (*Queue, error) {
 		Workers: workers, Queues: queues,
 		// The heartbeat, not a timeout or River's retries, decides when a job runs again.
 		JobTimeout: -1, MaxAttempts: 1,
+		CompletedJobRetentionPeriod: config.KeepDeliveries, CancelledJobRetentionPeriod: config.KeepDeliveries, DiscardedJobRetentionPeriod: config.KeepDeliveries,
+
 		FetchCooldown: 20 * time.Millisecond,
 		Logger:        slog.New(warningsOnly{config.Logger.Handler()}),
 		PeriodicJobs: []*river.PeriodicJob{river.NewPeriodicJob(
