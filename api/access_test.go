@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/go-chi/chi/v5"
+	"github.com/jackc/pgx/v5"
 
 	"github.com/meritcast/meritcast/api"
 	"github.com/meritcast/meritcast/api/client"
@@ -117,13 +118,21 @@ func TestKeysComeAndGoOnEveryReplica(t *testing.T) {
 	expect(t, "beyond loopback", exposed.asks(), http.StatusUnauthorized)
 }
 
-func TestUnreadableKeysCloseTheService(t *testing.T) {
+func TestAnOutageLeavesTheServiceClosed(t *testing.T) {
 	t.Parallel()
-	r := newIdle(t)
+	r := newIdle(t).start()
 	key := r.key("desk", "read")
 	expect(t, "before", r.asks("X-API-Key", key), http.StatusOK)
-	testkit.Must(r.store().Pool().Exec(t.Context(), `DROP TABLE api_keys`))(t)
-	expect(t, "reads", fmt.Sprint(r.asks(), r.asks("X-API-Key", key)), "500 500")
+	// A database cannot shut its own door.
+	config := testkit.Must(pgx.ParseConfig(r.database))(t)
+	name := config.Database
+	config.Database = "postgres"
+	outside := testkit.Must(pgx.ConnectConfig(t.Context(), config))(t)
+	defer outside.Close(t.Context())
+	testkit.Must(outside.Exec(t.Context(), `ALTER DATABASE `+pgx.Identifier{name}.Sanitize()+` ALLOW_CONNECTIONS false`))(t)
+	testkit.Must(outside.Exec(t.Context(), `SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = $1`, name))(t)
+	testkit.Eventually(t, "the keys to be in doubt", func() bool { return r.asks() == http.StatusServiceUnavailable })
+	expect(t, "a route that needs no database", r.do(http.MethodGet, "/v1/models", "", "X-API-Key", key).status, http.StatusServiceUnavailable)
 	expect(t, "a scrape", r.do(http.MethodGet, "/metrics", "", "X-API-Key", key).status, http.StatusOK)
 	expect(t, "a stranger's scrape", r.do(http.MethodGet, "/metrics", "").status, http.StatusUnauthorized)
 }

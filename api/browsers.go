@@ -13,11 +13,11 @@ import (
 // checkHost stops DNS rebinding, by which a page has its own name point to a service that asks for no key.
 func (a *Access) checkHost(r *http.Request) error {
 	host := strings.TrimSuffix(strings.ToLower((&url.URL{Host: r.Host}).Hostname()), ".")
-	if _, err := netip.ParseAddr(host); err == nil {
-		return nil
-	}
 	if host == "" || host == "localhost" || strings.HasSuffix(host, ".localhost") || slices.Contains(a.Hosts, host) ||
 		a.AnyHostForPrograms && !fromBrowser(r.Header) {
+		return nil
+	}
+	if _, err := netip.ParseAddr(host); err == nil {
 		return nil
 	}
 	return market.Errorf(forbidden, "without keys, this service does not answer to the name %s; add it to MERITCAST_ALLOWED_HOSTS, or use the service's IP address",
