@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -45,6 +46,17 @@ func TestRecordARelease(t *testing.T) {
 		return command
 	}
 
+	// A live feed leaves its state and its files in the ledger.
+	revised := time.Now().Truncate(time.Hour).Add(-time.Hour)
+	source.PutRevision(revised.Add(30*time.Minute), "SA1", revised, 99)
+	live := command("serve")
+	live.Env = append(live.Env, "MERITCAST_SYNC=price-revisions")
+	poller := testkit.Must(launch.Start(live))(t)
+	stopPolling := sync.OnceFunc(func() { _ = poller.Stop(syscall.SIGTERM) })
+	defer stopPolling()
+	testkit.Eventually(t, "a polled file", func() bool { return postgrestest.Contents(t, database)["sync_files"] != "" })
+	stopPolling()
+
 	// The track record needs prices up to the present. Under ten days of them keep auto and its large fit out.
 	end := north.Region.Local(time.Now().Truncate(30 * time.Minute))
 	first := command("import", "--region", "NSW1", "-")
@@ -67,7 +79,7 @@ func TestRecordARelease(t *testing.T) {
 
 	r.Now = time.Now()
 	r.keep("/v1/regions", "/v1/coverage", "/v1/fits", "/v1/jobs?state=succeeded", "/v1/history?region=NSW1", "/v1/history?region=NSW1&series=demand&format=csv",
-		"/v1/history?region=TAS1")
+		"/v1/history?region=TAS1", "/v1/syncs")
 	days := "?region=NSW1&from=" + end.AddDate(0, 0, -1).Format(time.DateOnly)
 	r.keep("/v1/accuracy"+days, "/v1/accuracy/forecasts"+days)
 	r.save(filepath.Join("testdata/releases", filepath.Base(*releaseBinary)), database)
@@ -83,7 +95,10 @@ func halfHours(from, to time.Time) string {
 
 func (r *recorder) send(method, path, body string) string {
 	r.t.Helper()
-	response := testkit.Must(http.DefaultClient.Do(testkit.Must(http.NewRequest(method, r.url+path, strings.NewReader(body)))(r.t)))(r.t)
+	response, err := http.DefaultClient.Do(testkit.Must(http.NewRequestWithContext(r.t.Context(), method, r.url+path, strings.NewReader(body)))(r.t))
+	if err != nil {
+		r.t.Fatal(err)
+	}
 	defer response.Body.Close()
 	text := testkit.Must(io.ReadAll(response.Body))(r.t)
 	if response.StatusCode >= http.StatusMultipleChoices {

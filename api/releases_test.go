@@ -66,7 +66,8 @@ func TestWhatEachReleaseStoredIsReadBack(t *testing.T) {
 			postgrestest.Execute(t, database, string(gunzip(t, filepath.Join(folder, dumpFile))))
 			// The job's worker has long been silent, whatever this machine's clock says.
 			postgrestest.Execute(t, database, `UPDATE jobs SET heartbeat_at = 'epoch'`)
-			recorded.checkAnswers(t, database).checkJobEnds(recorded.Unfinished)
+			r := recorded.checkAnswers(t, database).start()
+			expect(t, "the job that was running", get[client.Job](r, "/v1/jobs/"+recorded.Unfinished+"?wait=2m").State, client.JobSucceeded)
 		})
 		t.Run(entry.Name()+" restored", func(t *testing.T) {
 			t.Parallel()
@@ -74,7 +75,8 @@ func TestWhatEachReleaseStoredIsReadBack(t *testing.T) {
 			// And once more by today's backup, at today's schema.
 			second := restored(t, backupOf(t, first))
 			postgrestest.ExpectContents(t, second, postgrestest.Contents(t, first))
-			recorded.checkAnswers(t, second).checkJobEnds(recorded.Unfinished)
+			r := recorded.checkAnswers(t, second)
+			expect(t, "the job that was running", get[client.Job](r, "/v1/jobs/"+recorded.Unfinished).State, client.JobQueued)
 		})
 	}
 }
@@ -90,10 +92,6 @@ func (recorded recording) checkAnswers(t *testing.T, database string) *replica {
 		}
 	}
 	return r
-}
-
-func (r *replica) checkJobEnds(id string) {
-	expect(r.t, "the job that was running", get[client.Job](r.start(), "/v1/jobs/"+id+"?wait=2m").State, client.JobSucceeded)
 }
 
 // firstLoss says where got departs from old, other than by new fields.

@@ -66,8 +66,13 @@ func TestABackupIsOneExactSnapshot(t *testing.T) {
 	}
 
 	target := postgrestest.NewDatabase(t)
-	restore(t, target, backup, false)
+	// Neither needs a superuser, and another user's connection, such as a dashboard's, does not stand in the way.
+	role := "owner_of_" + postgrestest.Connect(t, target).Config().Database
+	postgrestest.Execute(t, target, `CREATE ROLE `+role+` LOGIN; GRANT ALL ON SCHEMA public TO `+role)
+	restore(t, target+"&user="+role, backup, false)
 	postgrestest.ExpectContents(t, target, before)
+	again, _ := backUp(t, target+"&user="+role, unwatched)
+	f.expect("rows", fmt.Sprint(again.Rows()), fmt.Sprint(backup.Rows()))
 	f.Store = testkit.Must(store.Open(t.Context(), target))(t)
 	defer f.Close()
 	f.expect("a new series", f.put(f.batch(market.Demand, 1)), "1 0 0")
