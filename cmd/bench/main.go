@@ -40,7 +40,7 @@ func (b bench) run(ctx context.Context, names []string) error {
 		"quantreg": b.quantreg, "lear": b.lear, "trees": b.trees, "service": b.service, "market": b.market, "imports": b.imports, "schedules": b.schedules,
 		"load": b.load, "load-equations": b.loadEquations, "load-quantiles": b.loadQuantiles, "forward-load": b.forwardLoad,
 		"regressions": b.regressions, "scenarios": b.scenarios, "averse": b.averse, "studies": b.studies, "bidding": b.bidding,
-		"serving": b.serving, "growth": b.growth, "soak": b.soak,
+		"serving": b.serving, "growth": b.growth, "soak": b.soak, "capacity": b.capacity,
 	}
 	all := slices.Sorted(maps.Keys(benchmarks))
 	if len(names) == 0 {
