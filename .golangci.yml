@@ -105,6 +105,10 @@ linters:
           deny:
             - {pkg: github.com/meritcast/meritcast/api, desc: the service knows nothing of HTTP}
             - {pkg: net/http, desc: the service knows nothing of HTTP}
+        web:
+          files: ["**/internal/web/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd]
         api:
           files: ["**/api/**", "!$test"]
           list-mode: lax

@@ -33,12 +33,14 @@ test-race: postgresql
 	CGO_ENABLED=1 go test -race -short $(CONCURRENT)
 
 test-e2e: build postgresql
+	@scripts/install.sh chromium
 	@scripts/install.sh promtool
 	go test -count=1 -tags e2e ./e2e/...
 
-lint: bin/golangci-lint bin/oapi-codegen bin/oasdiff
+lint: bin/golangci-lint bin/oapi-codegen bin/oasdiff tools/web/node_modules/.package-lock.json
 	@scripts/install.sh shellcheck
-	shellcheck .ci/run scripts/*.sh
+	shellcheck .ci/run scripts/*.sh tools/web/check.sh
+	tools/web/check.sh
 	go mod tidy -diff
 	go vet -tags e2e ./...
 	bin/golangci-lint run
@@ -56,6 +58,7 @@ eval:
 bench: build postgresql
 	@scripts/install.sh peers
 	@scripts/install.sh wrk
+	@scripts/install.sh chromium
 	@go run ./cmd/bench -data '$(DATA)' -binary bin/meritcast $(ONLY)
 
 postgresql:
@@ -69,3 +72,7 @@ bin/oasdiff: tools/oasdiff/go.mod
 
 bin/oapi-codegen: tools/codegen/go.mod
 	go -C tools/codegen build -o ../../$@ github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen
+
+tools/web/node_modules/.package-lock.json: tools/web/package-lock.json
+	@scripts/install.sh npm
+	cd tools/web && npm ci --ignore-scripts --no-audit --no-fund

@@ -1410,10 +1410,27 @@ paths:
       operationId: getHome
       security: []
       tags: [Service]
-      summary: The start page for a browser
+      summary: The dashboard, for a browser
       responses:
-        "302":
-          description: Leads to `/docs`.
+        "200":
+          description: The page.
+          content:
+            text/html: {}
+        "304": {$ref: "#/components/responses/NotModified"}
+  /dashboard/{version}/{folder}/{file}:
+    get:
+      operationId: getDashboardFile
+      security: []
+      tags: [Service]
+      summary: A script, style or example of the dashboard
+      parameters:
+        - {name: version, in: path, required: true, description: "The page's version, under which the file may be kept for good. Any other gives it too.", schema: {type: string}, example: any}
+        - {name: folder, in: path, required: true, description: The file's folder., schema: {type: string}, example: examples}
+        - {name: file, in: path, required: true, description: The file's name., schema: {type: string}, example: sites.json}
+      responses:
+        "200":
+          description: The file.
+        default: {$ref: "#/components/responses/Failure"}
 
 components:
   securitySchemes:
@@ -1849,7 +1866,7 @@ components:
       allOf:
         - $ref: "#/components/schemas/RiskMeasures"
         - type: object
-          required: [method, currency, simulated, as_of, start, end, step, level, paths, seed, margins, simulation_error, standard_deviation, quantiles, positions, periods, warnings]
+          required: [method, currency, simulated, as_of, start, end, step, level, paths, seed, margins, simulation_error, standard_deviation, quantiles, histogram, positions, periods, warnings]
           properties:
             method: {type: string, description: "`scenarios` or `resampled_history`."}
             currency: {type: string}
@@ -1865,9 +1882,19 @@ components:
             simulation_error: {$ref: "#/components/schemas/RiskMeasures"}
             standard_deviation: {type: number, format: double}
             quantiles: {type: object, additionalProperties: {type: number, format: double}, description: "Of the earnings, by level."}
+            histogram: {$ref: "#/components/schemas/EarningsHistogram"}
             positions: {type: array, items: {$ref: "#/components/schemas/PositionRisk"}}
             periods: {type: array, items: {$ref: "#/components/schemas/PeriodRisk"}, description: "Each market day, or each month of a horizon beyond 31 days."}
             warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    EarningsHistogram:
+      type: object
+      description: About 60 bins of one width, each of which holds its lower edge. One edge is at minus `var`.
+      required: [edges, shares, below, above]
+      properties:
+        edges: {type: array, items: {type: number, format: double}, description: One more than `shares`.}
+        shares: {type: array, items: {type: number, format: double}, description: Of the paths.}
+        below: {type: number, format: double, description: "The share below the first bin, about 0.005 at most."}
+        above: {type: number, format: double, description: The same above the last.}
     PositionRisk:
       type: object
       description: The positions' `contribution` adds up to the book's measures. `alone` measures the position by itself.
@@ -2735,11 +2762,12 @@ components:
     Import:
       type: object
       description: A row is one interval of one region, interconnector, constraint, unit, bid or forecast run, whatever values it has.
-      required: [format, regions, columns, tables, skipped_tables, rows, inserted, updated, unchanged, from, to, dry_run, warnings]
+      required: [format, regions, columns, sample, tables, skipped_tables, rows, inserted, updated, unchanged, from, to, dry_run, warnings]
       properties:
         format: {type: string}
         regions: {type: array, items: {type: string}}
         columns: {type: array, items: {$ref: "#/components/schemas/Column"}}
+        sample: {type: array, items: {$ref: "#/components/schemas/SampleValue"}, description: "The first three values and the last of up to ten series, as they were read."}
         tables: {type: array, items: {$ref: "#/components/schemas/ImportedTable"}, description: Where the rows went.}
         skipped_tables: {type: array, items: {$ref: "#/components/schemas/SkippedTable"}, description: The tables of a report that are not kept.}
         rows: {type: integer}
@@ -2750,6 +2778,15 @@ components:
         to: {type: string, format: date-time, description: The last interval's end.}
         dry_run: {type: boolean}
         warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+    SampleValue:
+      type: object
+      required: [region, series, start, end, value]
+      properties:
+        region: {type: string}
+        series: {type: string}
+        start: {type: string, format: date-time}
+        end: {type: string, format: date-time}
+        value: {type: number, format: double}
     Column:
       type: object
       required: [header, series]

@@ -17,19 +17,21 @@ import (
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service"
 	"github.com/meritcast/meritcast/internal/service/memo"
+	"github.com/meritcast/meritcast/internal/web"
 )
 
 type server struct {
-	service *service.Service
-	logger  *slog.Logger
-	version string
-	spec    *openapi3.T
-	metrics *metrics
-	answers *memo.Cache[answerKey, *encodedAnswer]
-	docs    http.Handler
-	access  Access
-	rules   map[operation]rule
-	limiter *limiter
+	service   *service.Service
+	logger    *slog.Logger
+	version   string
+	spec      *openapi3.T
+	metrics   *metrics
+	answers   *memo.Cache[answerKey, *encodedAnswer]
+	docs      http.Handler
+	dashboard *web.Dashboard
+	access    Access
+	rules     map[operation]rule
+	limiter   *limiter
 }
 
 // New returns the API's router.
@@ -42,10 +44,14 @@ func New(svc *service.Service, version string, access Access) (chi.Router, error
 	if err != nil {
 		return nil, fmt.Errorf("reading openapi.yaml: %w", err)
 	}
+	dashboard, err := web.New(meritcast.Examples)
+	if err != nil {
+		return nil, fmt.Errorf("reading the dashboard: %w", err)
+	}
 	s := &server{
 		access: access, rules: rules, limiter: newLimiter(svc.Now),
 		service: svc, logger: svc.Logger, version: version, spec: spec, answers: newAnswerCache(svc),
-		metrics: newMetrics(svc, version), docs: v5emb.New("meritcast API", "/openapi.yaml", "/docs/"),
+		metrics: newMetrics(svc, version), docs: v5emb.New("meritcast API", "/openapi.yaml", "/docs/"), dashboard: dashboard,
 	}
 	router := chi.NewRouter()
 	router.Use(s.observe, s.recoverPanic, s.shareAcrossOrigins, middleware.StripSlashes, middleware.GetHead)
@@ -58,10 +64,6 @@ func New(svc *service.Service, version string, access Access) (chi.Router, error
 		ErrorHandlerFunc: func(w http.ResponseWriter, r *http.Request, err error) { s.fail(w, r, describeParameterError(r, err)) },
 	})
 	return router, nil
-}
-
-func (s *server) GetHome(w http.ResponseWriter, r *http.Request) {
-	http.Redirect(w, r, "/docs", http.StatusFound)
 }
 
 func (s *server) GetDocs(w http.ResponseWriter, r *http.Request) { s.docs.ServeHTTP(w, r) }

@@ -31,6 +31,9 @@ func (s *server) ImportFile(w http.ResponseWriter, r *http.Request, p contract.I
 	respond(s, w, r, contract.Import{
 		Format: result.Format, Regions: orEmpty(result.Regions), Rows: result.Rows(),
 		Columns: each(result.Columns, func(column ingest.Column) contract.Column { return contract.Column(column) }),
+		Sample: each(result.Sample, func(v service.SampleValue) contract.SampleValue {
+			return contract.SampleValue{Region: v.Region, Series: v.Series, Start: v.Span.From, End: v.Span.To, Value: v.Value}
+		}),
 		Tables: each(result.Tables, func(t service.TableCounts) contract.ImportedTable {
 			return contract.ImportedTable{Name: t.Name, Rows: t.Rows(), Inserted: t.Inserted, Updated: t.Updated, Unchanged: t.Unchanged}
 		}),

@@ -7,6 +7,8 @@
 #   scripts/install.sh glpsol       GLPK, which checks exported LP files
 #   scripts/install.sh wrk          load for benchmarks
 #   scripts/install.sh promtool     which checks the alert rules
+#   scripts/install.sh chromium     for the dashboard's tests
+#   scripts/install.sh npm          for linting the dashboard
 #   scripts/install.sh peers        R's quantreg and scikit-learn, for benchmarks
 set -euo pipefail
 
@@ -68,10 +70,16 @@ has_scikit_learn() {
 	return 1
 }
 
+# The names agree with internal/launch/browser.
+has_chromium() {
+	[[ -n ${MERITCAST_TEST_BROWSER:-} ]] || has chromium || has chromium-browser || has google-chrome
+}
+
 is_installed() {
 	case $thing in
 	postgresql) has_postgresql ;;
 	promtool) has promtool || [[ -x $(own_bin)/promtool ]] ;;
+	chromium) has_chromium ;;
 	peers) has_quantreg && has_scikit_learn ;;
 	*) has "$thing" ;;
 	esac
@@ -157,9 +165,11 @@ case $#:$thing in
 1:glpsol) apt=(glpk-utils) dnf=(glpk-utils) brew=(glpk) ;;
 1:wrk) apt=(wrk) dnf=(wrk) brew=(wrk) ;;
 1:promtool) apt=(prometheus) dnf=(/usr/bin/promtool) brew=(prometheus) ;;
+1:chromium) apt=(chromium) dnf=(chromium) brew=(chromium) ;;
+1:npm) apt=(npm) dnf=(npm) brew=(node) ;;
 1:peers) apt=(r-cran-quantreg python3-sklearn) dnf=(R-core-devel python3-scikit-learn) brew=(r) ;;
 *)
-	echo "usage: $0 postgresql|gcc|shellcheck|glpsol|promtool|wrk|peers" >&2
+	echo "usage: $0 postgresql|gcc|shellcheck|glpsol|promtool|wrk|chromium|npm|peers" >&2
 	exit 2
 	;;
 esac

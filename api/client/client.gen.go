@@ -793,6 +793,21 @@ type Driver struct {
 	Name       string    `json:"name"`
 }
 
+// EarningsHistogram About 60 bins of one width, each of which holds its lower edge. One edge is at minus `var`.
+type EarningsHistogram struct {
+	// Above The same above the last.
+	Above float64 `json:"above"`
+
+	// Below The share below the first bin, about 0.005 at most.
+	Below float64 `json:"below"`
+
+	// Edges One more than `shares`.
+	Edges []float64 `json:"edges"`
+
+	// Shares Of the paths.
+	Shares []float64 `json:"shares"`
+}
+
 // Equation defines model for Equation.
 type Equation struct {
 	Coefficients []float64 `json:"coefficients"`
@@ -1288,6 +1303,9 @@ type Import struct {
 	Inserted int      `json:"inserted"`
 	Regions  []string `json:"regions"`
 	Rows     int      `json:"rows"`
+
+	// Sample The first three values and the last of up to ten series, as they were read.
+	Sample []SampleValue `json:"sample"`
 
 	// SkippedTables The tables of a report that are not kept.
 	SkippedTables []SkippedTable `json:"skipped_tables"`
@@ -1927,7 +1945,10 @@ type Risk struct {
 
 	// ExpectedShortfall The mean loss on the other paths.
 	ExpectedShortfall float64 `json:"expected_shortfall"`
-	Level             float64 `json:"level"`
+
+	// Histogram About 60 bins of one width, each of which holds its lower edge. One edge is at minus `var`.
+	Histogram EarningsHistogram `json:"histogram"`
+	Level     float64           `json:"level"`
 
 	// Margins Empty on resampled history.
 	Margins []PathMargin `json:"margins"`
@@ -2010,6 +2031,15 @@ type RiskRequest struct {
 
 	// Wait How long to wait for the fits: `10s` by default, at most `10m`.
 	Wait string `json:"wait,omitempty"`
+}
+
+// SampleValue defines model for SampleValue.
+type SampleValue struct {
+	End    time.Time `json:"end"`
+	Region string    `json:"region"`
+	Series string    `json:"series"`
+	Start  time.Time `json:"start"`
+	Value  float64   `json:"value"`
 }
 
 // Scenarios defines model for Scenarios.
@@ -4683,10 +4713,15 @@ func WithRequestEditorFn(fn RequestEditorFn) ClientOption {
 // The interface specification for the client above.
 type ClientInterface interface {
 
-	// GetHome The start page for a browser
+	// GetHome The dashboard, for a browser
 	//
 	// Corresponds with GET / (the `GetHome` operationId).
 	GetHome(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetDashboardFile A script, style or example of the dashboard
+	//
+	// Corresponds with GET /dashboard/{version}/{folder}/{file} (the `GetDashboardFile` operationId).
+	GetDashboardFile(ctx context.Context, version string, folder string, file string, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetDocs This document as a page that needs no network
 	//
@@ -5205,11 +5240,26 @@ type ClientInterface interface {
 	GetVintages(ctx context.Context, params *GetVintagesParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 }
 
-// GetHome The start page for a browser
+// GetHome The dashboard, for a browser
 //
 // Corresponds with GET / (the `GetHome` operationId).
 func (c *Client) GetHome(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewGetHomeRequest(c.Server)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetDashboardFile A script, style or example of the dashboard
+//
+// Corresponds with GET /dashboard/{version}/{folder}/{file} (the `GetDashboardFile` operationId).
+func (c *Client) GetDashboardFile(ctx context.Context, version string, folder string, file string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetDashboardFileRequest(c.Server, version, folder, file)
 	if err != nil {
 		return nil, err
 	}
@@ -6436,6 +6486,54 @@ func NewGetHomeRequest(server string) (*http.Request, error) {
 	}
 
 	operationPath := "/"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewGetDashboardFileRequest constructs an http.Request for the GetDashboardFile method
+func NewGetDashboardFileRequest(server string, version string, folder string, file string) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "version", version, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	var pathParam1 string
+
+	pathParam1, err = runtime.StyleParamWithOptions("simple", false, "folder", folder, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	var pathParam2 string
+
+	pathParam2, err = runtime.StyleParamWithOptions("simple", false, "file", file, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/dashboard/" + pathParam0 + "/" + pathParam1 + "/" + pathParam2
 	if operationPath[0] == '/' {
 		operationPath = "." + operationPath
 	}
@@ -10781,12 +10879,19 @@ func WithBaseURL(baseURL string) ClientOption {
 // ClientWithResponsesInterface is the interface specification for the client with responses above.
 type ClientWithResponsesInterface interface {
 
-	// GetHomeWithResponse The start page for a browser
+	// GetHomeWithResponse The dashboard, for a browser
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with GET / (the `GetHome` operationId).
 	GetHomeWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*GetHomeResponse, error)
+
+	// GetDashboardFileWithResponse A script, style or example of the dashboard
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /dashboard/{version}/{folder}/{file} (the `GetDashboardFile` operationId).
+	GetDashboardFileWithResponse(ctx context.Context, version string, folder string, file string, reqEditors ...RequestEditorFn) (*GetDashboardFileResponse, error)
 
 	// GetDocsWithResponse This document as a page that needs no network
 	//
@@ -11425,6 +11530,47 @@ func (r GetHomeResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r GetHomeResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+type GetDashboardFileResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Failure
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetDashboardFileResponse) GetApplicationProblemJSONDefault() *Failure {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetDashboardFileResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetDashboardFileResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetDashboardFileResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetDashboardFileResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -14458,7 +14604,7 @@ func (r GetVintagesResponse) ContentType() string {
 	return ""
 }
 
-// GetHomeWithResponse The start page for a browser
+// GetHomeWithResponse The dashboard, for a browser
 //
 // Returns a wrapper object for the known response body format(s).
 //
@@ -14469,6 +14615,19 @@ func (c *ClientWithResponses) GetHomeWithResponse(ctx context.Context, reqEditor
 		return nil, err
 	}
 	return ParseGetHomeResponse(rsp)
+}
+
+// GetDashboardFileWithResponse A script, style or example of the dashboard
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /dashboard/{version}/{folder}/{file} (the `GetDashboardFile` operationId).
+func (c *ClientWithResponses) GetDashboardFileWithResponse(ctx context.Context, version string, folder string, file string, reqEditors ...RequestEditorFn) (*GetDashboardFileResponse, error) {
+	rsp, err := c.GetDashboardFile(ctx, version, folder, file, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetDashboardFileResponse(rsp)
 }
 
 // GetDocsWithResponse This document as a page that needs no network
@@ -15504,6 +15663,35 @@ func ParseGetHomeResponse(rsp *http.Response) (*GetHomeResponse, error) {
 	response := &GetHomeResponse{
 		Body:         bodyBytes,
 		HTTPResponse: rsp,
+	}
+
+	return response, nil
+}
+
+// ParseGetDashboardFileResponse parses an HTTP response from a GetDashboardFileWithResponse call
+func ParseGetDashboardFileResponse(rsp *http.Response) (*GetDashboardFileResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetDashboardFileResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		break // No content-type
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
 	}
 
 	return response, nil

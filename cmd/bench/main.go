@@ -39,7 +39,7 @@ func (b bench) run(ctx context.Context, names []string) error {
 	benchmarks := map[string]func(context.Context) (report.Table, error){
 		"quantreg": b.quantreg, "lear": b.lear, "trees": b.trees, "service": b.service, "market": b.market, "imports": b.imports, "schedules": b.schedules,
 		"load": b.load, "load-equations": b.loadEquations, "load-quantiles": b.loadQuantiles, "forward-load": b.forwardLoad,
-		"regressions": b.regressions, "scenarios": b.scenarios, "averse": b.averse, "studies": b.studies, "bidding": b.bidding,
+		"regressions": b.regressions, "scenarios": b.scenarios, "averse": b.averse, "studies": b.studies, "bidding": b.bidding, "dashboard": b.dashboard,
 		"serving": b.serving, "growth": b.growth, "soak": b.soak, "capacity": b.capacity,
 	}
 	all := slices.Sorted(maps.Keys(benchmarks))

@@ -29,6 +29,7 @@ type Report struct {
 	SimulationError   Measures           `json:"simulation_error"`
 	StandardDeviation float64            `json:"standard_deviation"`
 	Quantiles         map[string]float64 `json:"quantiles"` // Of the earnings.
+	Histogram         Histogram          `json:"histogram"`
 	Positions         []PositionReport   `json:"positions"`
 	Periods           []PeriodReport     `json:"periods"`
 	Warnings          []market.Warning   `json:"warnings"`
@@ -71,6 +72,7 @@ func (v *Valuation) Assess(ctx context.Context, m Market) (Report, error) {
 		StandardDeviation: tidy(deviation), Quantiles: map[string]float64{}, Warnings: []market.Warning{},
 	}
 	sorted := stats.Sorted(total)
+	r.Histogram = histogramOf(sorted, -tail.ValueAtRisk, v.Level)
 	for _, level := range []float64{0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99} {
 		r.Quantiles[strconv.FormatFloat(level, 'f', -1, 64)] = tidy(stats.Quantile(sorted, level))
 	}

@@ -22,6 +22,7 @@ type Import struct {
 	Format   string
 	Regions  []string
 	Columns  []ingest.Column
+	Sample   []SampleValue
 	Tables   []TableCounts
 	Skipped  []ingest.SkippedTable
 	Span     market.Span // In the first region's time. For a file with no intervals, the instant at which it was made.
@@ -72,7 +73,7 @@ func (s *Service) importNow(ctx context.Context, body io.Reader, options ingest.
 	stored, err := s.store.Import(ctx, file.Batches, file.Records, s.Now(), dryRun)
 	result := Import{
 		Counts: stored.Counts, Format: file.Format, Columns: file.Columns, Tables: stored.Tables, Skipped: file.Skipped,
-		DryRun: dryRun, Warnings: slices.Concat(file.Warnings, warnings, stored.Warnings),
+		Sample: sampleOf(file.Batches, regions), DryRun: dryRun, Warnings: slices.Concat(file.Warnings, warnings, stored.Warnings),
 	}
 	result.locate(regions, stored.Subjects, cmp.Or(file.Created, options.Now.Truncate(time.Second)))
 	return result, err

@@ -790,6 +790,21 @@ type Driver struct {
 	Name       string    `json:"name"`
 }
 
+// EarningsHistogram About 60 bins of one width, each of which holds its lower edge. One edge is at minus `var`.
+type EarningsHistogram struct {
+	// Above The same above the last.
+	Above float64 `json:"above"`
+
+	// Below The share below the first bin, about 0.005 at most.
+	Below float64 `json:"below"`
+
+	// Edges One more than `shares`.
+	Edges []float64 `json:"edges"`
+
+	// Shares Of the paths.
+	Shares []float64 `json:"shares"`
+}
+
 // Equation defines model for Equation.
 type Equation struct {
 	Coefficients []float64 `json:"coefficients"`
@@ -1285,6 +1300,9 @@ type Import struct {
 	Inserted int      `json:"inserted"`
 	Regions  []string `json:"regions"`
 	Rows     int      `json:"rows"`
+
+	// Sample The first three values and the last of up to ten series, as they were read.
+	Sample []SampleValue `json:"sample"`
 
 	// SkippedTables The tables of a report that are not kept.
 	SkippedTables []SkippedTable `json:"skipped_tables"`
@@ -1924,7 +1942,10 @@ type Risk struct {
 
 	// ExpectedShortfall The mean loss on the other paths.
 	ExpectedShortfall float64 `json:"expected_shortfall"`
-	Level             float64 `json:"level"`
+
+	// Histogram About 60 bins of one width, each of which holds its lower edge. One edge is at minus `var`.
+	Histogram EarningsHistogram `json:"histogram"`
+	Level     float64           `json:"level"`
 
 	// Margins Empty on resampled history.
 	Margins []PathMargin `json:"margins"`
@@ -2007,6 +2028,15 @@ type RiskRequest struct {
 
 	// Wait How long to wait for the fits: `10s` by default, at most `10m`.
 	Wait string `json:"wait,omitempty"`
+}
+
+// SampleValue defines model for SampleValue.
+type SampleValue struct {
+	End    time.Time `json:"end"`
+	Region string    `json:"region"`
+	Series string    `json:"series"`
+	Start  time.Time `json:"start"`
+	Value  float64   `json:"value"`
 }
 
 // Scenarios defines model for Scenarios.
@@ -4608,9 +4638,12 @@ func (t *SiteOrName) UnmarshalJSON(b []byte) error {
 
 // ServerInterface represents all server handlers.
 type ServerInterface interface {
-	// GetHome The start page for a browser
+	// GetHome The dashboard, for a browser
 	// (GET /)
 	GetHome(w http.ResponseWriter, r *http.Request)
+	// GetDashboardFile A script, style or example of the dashboard
+	// (GET /dashboard/{version}/{folder}/{file})
+	GetDashboardFile(w http.ResponseWriter, r *http.Request, version string, folder string, file string)
 	// GetDocs This document as a page that needs no network
 	// (GET /docs)
 	GetDocs(w http.ResponseWriter, r *http.Request)
@@ -4790,9 +4823,15 @@ type ServerInterface interface {
 // Unimplemented server implementation that returns http.StatusNotImplemented for each endpoint.
 type Unimplemented struct{}
 
-// GetHome The start page for a browser
+// GetHome The dashboard, for a browser
 // (GET /)
 func (_ Unimplemented) GetHome(w http.ResponseWriter, r *http.Request) {
+	w.WriteHeader(http.StatusNotImplemented)
+}
+
+// GetDashboardFile A script, style or example of the dashboard
+// (GET /dashboard/{version}/{folder}/{file})
+func (_ Unimplemented) GetDashboardFile(w http.ResponseWriter, r *http.Request, version string, folder string, file string) {
 	w.WriteHeader(http.StatusNotImplemented)
 }
 
@@ -5158,6 +5197,50 @@ func (siw *ServerInterfaceWrapper) GetHome(w http.ResponseWriter, r *http.Reques
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.GetHome(w, r)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// GetDashboardFile operation middleware
+func (siw *ServerInterfaceWrapper) GetDashboardFile(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "version" -------------
+	var version string
+
+	err = runtime.BindStyledParameterWithOptions("simple", "version", chi.URLParam(r, "version"), &version, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "version", Err: err})
+		return
+	}
+
+	// ------------- Path parameter "folder" -------------
+	var folder string
+
+	err = runtime.BindStyledParameterWithOptions("simple", "folder", chi.URLParam(r, "folder"), &folder, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "folder", Err: err})
+		return
+	}
+
+	// ------------- Path parameter "file" -------------
+	var file string
+
+	err = runtime.BindStyledParameterWithOptions("simple", "file", chi.URLParam(r, "file"), &file, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: r.URL.RawPath == ""})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "file", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.GetDashboardFile(w, r, version, folder, file)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -9611,6 +9694,9 @@ func HandlerWithOptions(si ServerInterface, options ChiServerOptions) http.Handl
 	})
 	r.Group(func(r chi.Router) {
 		r.Get(options.BaseURL+"/", wrapper.GetHome)
+	})
+	r.Group(func(r chi.Router) {
+		r.Get(options.BaseURL+"/dashboard/{version}/{folder}/{file}", wrapper.GetDashboardFile)
 	})
 
 	return r
