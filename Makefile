@@ -35,12 +35,16 @@ test-race: postgresql
 test-e2e: build postgresql
 	@scripts/install.sh chromium
 	@scripts/install.sh promtool
+	@scripts/install.sh curl
+	@scripts/install.sh python3
 	go test -count=1 -tags e2e ./e2e/...
 
 lint: bin/golangci-lint bin/oapi-codegen bin/oasdiff tools/web/node_modules/.package-lock.json
 	@scripts/install.sh shellcheck
-	shellcheck .ci/run scripts/*.sh tools/web/check.sh
+	@scripts/install.sh flake8
+	shellcheck .ci/run scripts/*.sh examples/curl/*.sh tools/web/check.sh
 	tools/web/check.sh
+	flake8 --extend-ignore=E501 cmd examples internal
 	go mod tidy -diff
 	go vet -tags e2e ./...
 	bin/golangci-lint run

@@ -4,6 +4,9 @@
 #   scripts/install.sh postgresql   the server, for the embedded cluster
 #   scripts/install.sh gcc          for the race detector
 #   scripts/install.sh shellcheck   for linting
+#   scripts/install.sh flake8       for linting Python
+#   scripts/install.sh curl         for the guides' tests
+#   scripts/install.sh python3      the same
 #   scripts/install.sh glpsol       GLPK, which checks exported LP files
 #   scripts/install.sh wrk          load for benchmarks
 #   scripts/install.sh promtool     which checks the alert rules
@@ -162,6 +165,9 @@ case $#:$thing in
 1:postgresql) apt=(postgresql) dnf=(postgresql-server) brew=(postgresql@17) ;;
 1:gcc) apt=(gcc libc6-dev) dnf=(gcc) brew=(gcc) ;;
 1:shellcheck) apt=(shellcheck) dnf=(ShellCheck) brew=(shellcheck) ;;
+1:flake8) apt=(flake8) dnf=(python3-flake8) brew=(flake8) ;;
+1:curl) apt=(curl) dnf=(curl) brew=(curl) ;;
+1:python3) apt=(python3) dnf=(python3) brew=(python) ;;
 1:glpsol) apt=(glpk-utils) dnf=(glpk-utils) brew=(glpk) ;;
 1:wrk) apt=(wrk) dnf=(wrk) brew=(wrk) ;;
 1:promtool) apt=(prometheus) dnf=(/usr/bin/promtool) brew=(prometheus) ;;
@@ -169,7 +175,7 @@ case $#:$thing in
 1:npm) apt=(npm) dnf=(npm) brew=(node) ;;
 1:peers) apt=(r-cran-quantreg python3-sklearn) dnf=(R-core-devel python3-scikit-learn) brew=(r) ;;
 *)
-	echo "usage: $0 postgresql|gcc|shellcheck|glpsol|promtool|wrk|chromium|npm|peers" >&2
+	echo "usage: $0 postgresql|gcc|shellcheck|flake8|curl|python3|glpsol|promtool|wrk|chromium|npm|peers" >&2
 	exit 2
 	;;
 esac
