@@ -43,16 +43,16 @@ func (c *capacityBench) bulkSamples() []sample {
 }
 
 func (c *capacityBench) otherSamples() []sample {
-	const halfHour = 30 * time.Minute
+	const settlement = 30 * time.Minute
 	const originsADay = 48 * nemRegions * 2 * 2 // For price and load, of two models.
 	return []sample{
 		c.repeated("Dispatch", "DISPATCHIS_2025*", "2025-12-26", 30, "observations", "flows", "binding_constraints", "constraint_runs"),
 		c.repeated("Units' readings", "DISPATCHSCADA*", "2021-09-01", 1, "unit_readings"),
 		c.simulated("P5MIN", runs{source: "p5min", daily: 288, kept: 24, step: market.DispatchStep, reach: 12, ofRegion: regionSeries, ofLink: linkSeries}),
-		c.simulated("PDPASA", runs{source: "pdpasa", daily: 48, kept: keptRuns, step: halfHour, reach: 55, ofRegion: 8}),
-		c.simulated("STPASA", runs{source: "stpasa", daily: 24, kept: keptRuns, step: halfHour, reach: 6 * 48, ofRegion: 8}),
+		c.simulated("PDPASA", runs{source: "pdpasa", daily: 48, kept: keptRuns, step: settlement, reach: 55, ofRegion: 8}),
+		c.simulated("STPASA", runs{source: "stpasa", daily: 24, kept: keptRuns, step: settlement, reach: 6 * 48, ofRegion: 8}),
 		c.simulated("MTPASA", runs{source: "mtpasa", daily: 4, kept: keptRuns, step: market.Day, reach: 1096, ofRegion: 7}),
-		c.simulated("Rooftop forecasts", runs{source: "rooftop", daily: 48, kept: keptRuns, step: halfHour, reach: 8 * 48, ofRegion: 4}),
+		c.simulated("Rooftop forecasts", runs{source: "rooftop", daily: 48, kept: keptRuns, step: settlement, reach: 8 * 48, ofRegion: 4}),
 		c.simulated("Weather forecasts", runs{source: market.WeatherSource, daily: 24, kept: keptRuns, step: time.Hour, reach: 8 * 24, ofRegion: 6}),
 		{name: "Track record", source: "Simulated", tables: []string{"issued_forecasts"}, load: c.issue, rowsADay: always(originsADay)},
 		{name: "`auto` for price", source: "QLD1, 28 months", tables: []string{"fits"}, load: c.fit("price"), rowsADay: always(nemRegions / 7.0)},
