@@ -51,6 +51,7 @@ func (s *site) doMainJob(binary string) {
 	contains(s.t, service.get("/v1/forecast/price?region=QLD1&model=history"), `"as_of":"2025-01-15T00:00:00+10:00"`, `"quantiles"`)
 	contains(s.t, service.get("/metrics"), `meritcast_build_info{version="`+packagedAs+`"}`)
 	contains(s.t, service.get("/docs"), "<html")
+	contains(s.t, service.get("/"), "<html", "app/main.js")
 }
 
 func TestTheMainJobRunsFromAnArchive(t *testing.T) {
@@ -75,7 +76,7 @@ func TestTheMainJobRunsFromAnArchive(t *testing.T) {
 			t.Errorf("the archive's %s differs", file)
 		}
 	}
-	contains(t, readText(t, unpacked, "THIRD_PARTY_NOTICES.txt"), "The Go Authors", "riverqueue/river v", "Mozilla Public License", "Cephes", "SmartBear")
+	contains(t, readText(t, unpacked, "THIRD_PARTY_NOTICES.txt"), "The Go Authors", "riverqueue/river v", "Mozilla Public License", "Cephes", "SmartBear", "uplot/LICENSE")
 	tool(t, unpacked, nil, "scripts/install.sh", "postgresql")
 	s.doMainJob(filepath.Join(unpacked, "meritcast"))
 	contains(t, s.run("schedule", name+"/examples/sites/battery.json", "--region", "QLD1", "--model", "history"), "2025-01-15 00:30")
