@@ -1,17 +1,19 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 # The folder of real market data that eval and bench read; docs/accuracy.md gives its layout.
 DATA ?= ../shared/data
-# The studies or benchmarks to run. Empty means all.
+# The studies, benchmarks or fuzz targets to run. Empty means all.
 ONLY ?=
 # What dist builds, such as linux/amd64, and where it puts the archives. Empty means all.
 PLATFORMS ?=
 DIST ?= dist
 SOURCE_DATE_EPOCH ?= $(shell git log -1 --format=%ct 2>/dev/null || date +%s)
+# How long fuzz runs each target.
+FUZZTIME ?= 30s
 
 CONCURRENT = ./api/... ./internal/feed/... ./internal/httpd/... ./internal/numeric/parallel ./internal/service/... ./internal/store/...
 GENERATED = api/client/client.gen.go api/internal/contract/contract.gen.go
 
-.PHONY: build dist run test test-race test-e2e lint generate eval bench postgresql
+.PHONY: build dist run test test-race test-e2e fuzz lint generate eval bench postgresql
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.release=$(VERSION)' -o bin/meritcast ./cmd/meritcast
@@ -38,6 +40,9 @@ test-e2e: build postgresql
 	@scripts/install.sh curl
 	@scripts/install.sh python3
 	go test -count=1 -tags e2e ./e2e/...
+
+fuzz:
+	@scripts/fuzz.sh '$(FUZZTIME)' $(ONLY)
 
 lint: bin/golangci-lint bin/oapi-codegen bin/oasdiff tools/web/node_modules/.package-lock.json
 	@scripts/install.sh shellcheck

@@ -3,7 +3,11 @@ package feed
 import (
 	"fmt"
 	"net/url"
+	"strings"
 	"testing"
+	"unicode/utf8"
+
+	"github.com/meritcast/meritcast/internal/testkit"
 )
 
 var directory = &url.URL{Scheme: "https", Host: "mirror.test", Path: "/Reports/DIR/"}
@@ -52,11 +56,25 @@ func FuzzListing(f *testing.F) {
 		f.Add(page)
 	}
 	f.Fuzz(func(t *testing.T, page string) {
-		entries, _ := parseListing(page, directory)
+		var (
+			entries []entry
+			err     error
+		)
+		testkit.Frugally(t, len(page), func() { entries, err = parseListing(page, directory) })
+		if err != nil && troubleOf(err) != passing {
+			t.Fatalf("a bad page is not worth another try: %v", err)
+		}
+		names := map[string]bool{}
 		for _, entry := range entries {
-			if entry.address.Scheme != directory.Scheme || entry.address.Host != directory.Host {
-				t.Errorf("a link leads to %s", entry.address)
+			// The request is made from the address as text.
+			address := testkit.Must(url.Parse(entry.address.String()))(t)
+			if address.Scheme != directory.Scheme || address.Host != directory.Host || address.User != nil {
+				t.Errorf("a link leads to %s", address)
 			}
+			if names[entry.name] || entry.size < 0 || strings.ContainsAny(entry.name, "/\\\x00") || !utf8.ValidString(entry.name) {
+				t.Errorf("got %+v", entry)
+			}
+			names[entry.name] = true
 		}
 	})
 }

@@ -18,7 +18,7 @@ import (
 )
 
 // zipOf packs names and contents, given in turn.
-func zipOf(t *testing.T, files ...string) string {
+func zipOf(t testing.TB, files ...string) string {
 	t.Helper()
 	var packed bytes.Buffer
 	archive := zip.NewWriter(&packed)
@@ -53,7 +53,7 @@ func zipClaiming(t *testing.T, copies int, entry zip.FileHeader) string {
 	return packed.String()
 }
 
-func gzipOf(t *testing.T, content string) string {
+func gzipOf(t testing.TB, content string) string {
 	t.Helper()
 	var packed bytes.Buffer
 	writer := gzip.NewWriter(&packed)

@@ -11,7 +11,7 @@ import (
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
-func testRegions(t *testing.T) market.Regions {
+func testRegions(t testing.TB) market.Regions {
 	t.Helper()
 	var regions market.Regions
 	for _, id := range market.PresetIDs() {

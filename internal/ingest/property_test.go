@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -56,13 +55,7 @@ func TestAnyWayOfWritingASeriesReadsBack(t *testing.T) {
 
 func TestADamagedFileIsRefusedOrSound(t *testing.T) {
 	regions := testRegions(t)
-	samples := []string{
-		aemoSample, iesoPrices, canadaSample, twoTemperatures,
-		"region,issued,time,temp\nSA1,2024-03-14 06:00,2024-03-15T00:00+09:30,1\nSA1,2024-03-14 06:00,2024-03-15T01:00+09:30,2\n",
-		"region;date;hour;Load (GW)\nDE;27.10.2024;0;1,5\nDE;27.10.2024;2;2\nDE;27.10.2024;2;3\nDE;27.10.2024;3;4\n",
-		"region,start,end,wind\nDE,2024-03-31 01:00,2024-03-31 03:00,1\nIN,2024-03-31T01:30Z,2024-03-31T02:00Z,(2)\n",
-		"Title\ntime\tprice\tregion\n\t$/MWh\n1/2/24 11:00 PM\t1\tON\n1/3/24\t\"1,000.5\"\tON\n",
-	}
+	samples := append([]string{twoTemperatures}, tableSeeds...)
 	pieces := append(strings.Split("0129,;\t\n\r\"/-:.()$e \x00\xff", ""), "", "24:00", "time", "end", "99999999999999999999")
 	testkit.CheckProperty(t, func(r *rapid.T) {
 		text := rapid.SampledFrom(samples).Draw(r, "sample")
@@ -70,30 +63,7 @@ func TestADamagedFileIsRefusedOrSound(t *testing.T) {
 		for range 5 {
 			at := rapid.IntRange(0, len(text)).Draw(r, "at")
 			text = text[:at] + rapid.SampledFrom(pieces).Draw(r, "piece") + text[min(at+rapid.IntRange(0, 3).Draw(r, "cut"), len(text)):]
-			file, err := Read(t.Context(), strings.NewReader(text), regions, options)
-			if err != nil && (market.CodeOf(err) == market.Internal || strings.Contains(err.Error(), "%!")) {
-				r.Fatalf("%q: %v", text, err)
-			}
-			for _, batch := range file.Batches {
-				if !isSound(regions, batch) {
-					r.Fatalf("%q: %+v", text, batch)
-				}
-			}
+			readSoundly(t, regions, text, options)
 		}
 	})
-}
-
-// isSound reports whether a batch keeps the promises of its type.
-func isSound(regions market.Regions, batch market.Batch) bool {
-	region, err := regions.Find(batch.Region)
-	if err != nil || market.CheckStep(batch.Step) != nil || len(batch.Starts) == 0 || len(batch.Starts) != len(batch.Values) {
-		return false
-	}
-	for i, start := range batch.Starts {
-		if region.Floor(time.Unix(start, 0), batch.Step).Unix() != start || i > 0 && start <= batch.Starts[i-1] ||
-			math.IsNaN(batch.Values[i]) || math.Abs(batch.Values[i]) > market.MaxMagnitude {
-			return false
-		}
-	}
-	return true
 }

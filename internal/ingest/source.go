@@ -3,7 +3,6 @@ package ingest
 import (
 	"errors"
 	"path"
-	"strings"
 
 	"github.com/meritcast/meritcast/internal/market"
 )
@@ -30,7 +29,7 @@ func (s source) prefix() string {
 	if s.name == "" {
 		return ""
 	}
-	return strings.ToValidUTF8(s.name[max(len(s.name)-longest, 0):], "?") + ": "
+	return s.name[max(len(s.name)-longest, 0):] + ": "
 }
 
 // placedError is an error whose message already names its file.

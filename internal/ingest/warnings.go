@@ -28,7 +28,7 @@ func (l *warningLog) add(from source, code, format string, args ...any) {
 	}
 	if l.count[code]++; l.count[code] <= warningsPerCode {
 		l.seen[message] = true
-		l.shown = append(l.shown, market.Warning{Code: code, Message: from.prefix() + message})
+		l.shown = append(l.shown, market.Warnf(code, "%s%s", from.prefix(), message))
 	}
 }
 

@@ -46,7 +46,7 @@ func sheetXML(rows string) string {
 }
 
 // workbookOf packs names and rows, given in turn. A sheet named Hidden is hidden.
-func workbookOf(t *testing.T, from1904 bool, sheets ...string) string {
+func workbookOf(t testing.TB, from1904 bool, sheets ...string) string {
 	t.Helper()
 	parts := []string{
 		"xl/styles.xml", workbookStyles,

@@ -32,7 +32,12 @@ func (e *Error) Error() string { return e.Message }
 
 // Errorf returns an [Error].
 func Errorf(code Code, format string, args ...any) error {
-	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
+	return &Error{Code: code, Message: messagef(format, args...)}
+}
+
+// messagef mends the bytes that PostgreSQL cannot store, which the error of a library may copy from a bad file.
+func messagef(format string, args ...any) string {
+	return strings.ToValidUTF8(strings.ReplaceAll(fmt.Sprintf(format, args...), "\x00", "?"), "?")
 }
 
 // CodeOf returns the code in err's chain, or [Internal] if there is none.
@@ -51,7 +56,7 @@ type Warning struct {
 
 // Warnf returns a [Warning].
 func Warnf(code, format string, args ...any) Warning {
-	return Warning{Code: code, Message: fmt.Sprintf(format, args...)}
+	return Warning{Code: code, Message: messagef(format, args...)}
 }
 
 // HasWarning reports whether any of warnings has the code.

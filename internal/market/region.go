@@ -174,16 +174,20 @@ func (r *Region) readLimits() error {
 	if len(r.PriceLimits) > maxPriceLimits {
 		return Errorf(Invalid, "price_limits has %d entries; the limit is %d", len(r.PriceLimits), maxPriceLimits)
 	}
-	r.PriceLimits = slices.SortedFunc(slices.Values(r.PriceLimits), func(a, b PriceLimit) int { return cmp.Compare(a.From, b.From) })
-	for i, limit := range r.PriceLimits {
-		dated := datedBounds{Bounds: Unbounded()}
-		if limit.From != "" {
-			from, err := r.ParseTime("price_limits.from", limit.From)
-			if err != nil {
-				return err
-			}
-			dated.from = from
+	starts := map[string]time.Time{}
+	for _, limit := range r.PriceLimits {
+		if limit.From == "" {
+			continue
 		}
+		from, err := r.ParseTime("price_limits.from", limit.From)
+		if err != nil {
+			return err
+		}
+		starts[limit.From] = from
+	}
+	r.PriceLimits = slices.SortedFunc(slices.Values(r.PriceLimits), func(a, b PriceLimit) int { return starts[a.From].Compare(starts[b.From]) })
+	for i, limit := range r.PriceLimits {
+		dated := datedBounds{Bounds: Unbounded(), from: starts[limit.From]}
 		if limit.Floor != nil {
 			dated.Floor = *limit.Floor
 		}

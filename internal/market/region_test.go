@@ -63,3 +63,15 @@ func TestSeriesName(t *testing.T) {
 		}
 	}
 }
+
+// As text, the later of the two comes first.
+func TestPriceLimitsAreOrderedByTimeAndNotAsText(t *testing.T) {
+	region := testkit.Region(t, "X", market.Settings{Timezone: "+10:00", Currency: "AUD", PriceLimits: []market.PriceLimit{
+		{From: "2025-06-30T15:00Z", Cap: new(200.0)}, {From: "2025-07-01", Cap: new(100.0)},
+	}})
+	for at, want := range map[string]float64{"2025-07-01T00:30": 100, "2025-07-01T01:00": 200} {
+		if got := region.Bounds(market.Price, testkit.Time(t, region, at)).Cap; got != want {
+			t.Errorf("%s: the cap is %v, want %v", at, got, want)
+		}
+	}
+}

@@ -46,7 +46,8 @@ func (r *row) registrationEnd(c column, start int64) int64 {
 	if year, month, day := instant(end).Date(); end < start && year == 1999 && month == time.December && day == 31 {
 		return openEnd
 	}
-	return min(end, openEnd)
+	// A registration that ends before it starts never holds.
+	return min(max(end, start), openEnd)
 }
 
 func isNumber(text string) bool {
