@@ -14,6 +14,23 @@ var presetHolidays = sync.OnceValue(func() map[string][]string {
 	}
 })
 
+// presetHolidaySets are shared by all regions that keep their preset's holidays.
+var presetHolidaySets = sync.OnceValue(func() map[string]map[string]bool {
+	sets := map[string]map[string]bool{}
+	for id, dates := range presetHolidays() {
+		sets[id] = setOf(dates)
+	}
+	return sets
+})
+
+func setOf(dates []string) map[string]bool {
+	set := make(map[string]bool, len(dates))
+	for _, date := range dates {
+		set[date] = true
+	}
+	return set
+}
+
 var (
 	newYear        = annual(time.January, 1).substituted(weekend...)
 	goodFriday     = easter(-2)

@@ -214,12 +214,8 @@ func (r *Region) readLists() error {
 	if len(r.Holidays) > maxHolidays || len(r.Neighbours) > maxNeighbours || len(r.Drivers) > MaxDrivers {
 		return Errorf(Invalid, "a region takes at most %d holidays, %d neighbours and %d drivers", maxHolidays, maxNeighbours, MaxDrivers)
 	}
-	r.holidays = make(map[string]bool, len(r.Holidays))
-	for _, date := range r.Holidays {
-		if _, err := time.Parse(time.DateOnly, date); err != nil {
-			return Errorf(Invalid, "holidays: %s is not a date like 2025-12-25", Quote(date))
-		}
-		r.holidays[date] = true
+	if err := r.readHolidays(); err != nil {
+		return err
 	}
 	r.Neighbours = slices.Clone(r.Neighbours)
 	for i, id := range r.Neighbours {
@@ -233,6 +229,20 @@ func (r *Region) readLists() error {
 			return Errorf(Invalid, "drivers: %s is not a series name", Quote(name))
 		}
 	}
+	return nil
+}
+
+func (r *Region) readHolidays() error {
+	if slices.Equal(r.Holidays, presetHolidays()[r.ID]) {
+		r.holidays = presetHolidaySets()[r.ID]
+		return nil
+	}
+	for _, date := range r.Holidays {
+		if _, err := time.Parse(time.DateOnly, date); err != nil {
+			return Errorf(Invalid, "holidays: %s is not a date like 2025-12-25", Quote(date))
+		}
+	}
+	r.holidays = setOf(r.Holidays)
 	return nil
 }
 

@@ -39,8 +39,9 @@ type iterate struct {
 	dBeta                 []float64
 	dScore, dOver, dUnder []float64
 	target, scratch       []float64
-	normal                *mat.SymDense
-	factor                mat.Cholesky
+	normal                *mat.SymDense // Overwritten by its factor.
+	diagonal              []float64     // Of normal, before that.
+	factor                linalg.Cholesky
 }
 
 const rowVectors = 12
@@ -55,7 +56,7 @@ func newIterate(p problem, workspace *[]float64) *iterate {
 	}
 	it := &iterate{
 		problem: p, beta: make([]float64, columns), dBeta: make([]float64, columns),
-		imbalance: make([]float64, columns), normal: mat.NewSymDense(columns, nil),
+		imbalance: make([]float64, columns), normal: mat.NewSymDense(columns, nil), diagonal: make([]float64, columns),
 	}
 	for k, vector := range [rowVectors]*[]float64{
 		&it.score, &it.slack, &it.over, &it.under, &it.weight, &it.invScore,
@@ -104,14 +105,13 @@ func (it *iterate) start() bool {
 	if !it.factorise() {
 		return false
 	}
-	upper := it.factor.RawU()
 	for j := range it.x {
-		if pivot := upper.At(j, j); it.ridge[j] == 0 && pivot*pivot <= pivotTolerance*it.normal.At(j, j) {
+		if pivot := it.factor.Pivot(j); it.ridge[j] == 0 && pivot*pivot <= pivotTolerance*it.diagonal[j] {
 			return false
 		}
 	}
 	linalg.MulTransVec(it.beta, it.x, it.y)
-	it.solveNormal(it.beta)
+	it.factor.Solve(it.beta)
 	linalg.MulVec(it.scratch, it.x, it.beta)
 	margin := 0.0
 	for i, fitted := range it.scratch {
@@ -149,19 +149,14 @@ func (it *iterate) measure() (loss, complementarity, gap float64) {
 	return loss, complementarity, gap
 }
 
-func (it *iterate) factorise() bool {
+func (it *iterate) factorise() (ok bool) {
 	linalg.Gram(it.normal, it.x, it.weight)
 	for j, ridge := range it.ridge {
-		it.normal.SetSym(j, j, it.normal.At(j, j)+ridge)
+		it.diagonal[j] = it.normal.At(j, j) + ridge
+		it.normal.SetSym(j, j, it.diagonal[j])
 	}
-	return it.factor.Factorize(it.normal)
-}
-
-// solveNormal solves in place. The system grows ill-conditioned near the
-// optimum by design, so gonum's complaint about that is ignored.
-func (it *iterate) solveNormal(values []float64) {
-	vector := mat.NewVecDense(len(values), values)
-	_ = it.factor.SolveVecTo(vector, vector)
+	it.factor, ok = linalg.Factorise(it.normal)
+	return ok
 }
 
 // advance takes one step. It reports false if the direction is not finite.
@@ -206,7 +201,7 @@ func (it *iterate) direction() float64 {
 	}
 	linalg.MulTransVec(it.dBeta, it.x, target)
 	floats.Add(it.dBeta, it.imbalance)
-	it.solveNormal(it.dBeta)
+	it.factor.Solve(it.dBeta)
 	linalg.MulVec(fitted, it.x, it.dBeta)
 
 	// The fastest approach to a bound, as a share of the distance to it.
