@@ -25,14 +25,15 @@ run: build
 	@[ -n "$$DATABASE_URL" ] || scripts/install.sh postgresql
 	exec bin/meritcast serve --demo
 
+# lint runs all of go vet, so the tests need not run part of it.
 test: postgresql
-	CGO_ENABLED=0 go test ./...
-	CGO_ENABLED=0 go test -tags purego ./internal/numeric/...
+	CGO_ENABLED=0 go test -vet=off ./...
+	CGO_ENABLED=0 go test -vet=off -tags purego ./internal/numeric/...
 
 # -short leaves out the tests that are long and have nothing concurrent of their own.
 test-race: postgresql
 	@scripts/install.sh gcc
-	CGO_ENABLED=1 go test -race -short $(CONCURRENT)
+	CGO_ENABLED=1 go test -vet=off -race -short $(CONCURRENT)
 
 test-e2e: build postgresql
 	@scripts/install.sh chromium

@@ -89,7 +89,7 @@ func TestEveryRouteNeedsItsScope(t *testing.T) {
 func TestKeysComeAndGoOnEveryReplica(t *testing.T) {
 	t.Parallel()
 	r := newIdle(t).start()
-	other, exposed := idleReplica(t, r.database, time.Hour), r.with(api.Access{RequireKeys: true})
+	other, exposed := idleReplica(t, r.database, service.Never), r.with(api.Access{RequireKeys: true})
 	expect(t, "no keys yet", r.asks(), http.StatusOK)
 	key := other.key("desk", "admin")
 	testkit.Eventually(t, "the key to count", func() bool { return r.asks() == http.StatusUnauthorized })

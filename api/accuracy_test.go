@@ -13,7 +13,7 @@ import (
 	"github.com/meritcast/meritcast/api/client"
 	"github.com/meritcast/meritcast/internal/service"
 	"github.com/meritcast/meritcast/internal/store"
-	"github.com/meritcast/meritcast/internal/store/postgres/postgrestest"
+	"github.com/meritcast/meritcast/internal/store/storetest"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -25,9 +25,9 @@ type clocked struct {
 
 func newClocked(t *testing.T, present string) *clocked {
 	t.Parallel()
-	c := &clocked{replica: &replica{t: t, database: postgrestest.NewDatabase(t)}}
+	c := &clocked{replica: &replica{t: t, database: storetest.NewDatabase(t)}}
 	c.at(present)
-	config := service.Config{Now: func() time.Time { return time.Unix(c.present.Load(), 0) }, RenewEvery: time.Hour}
+	config := service.Config{Now: func() time.Time { return time.Unix(c.present.Load(), 0) }, RenewEvery: service.Never}
 	c.service = testkit.Must(service.Open(t.Context(), c.database, config))(t)
 	t.Cleanup(c.service.Close)
 	c.router = testkit.Must(api.New(c.service, "test", api.Access{}))(t)
@@ -201,6 +201,7 @@ func TestTheRecordEqualsABacktestOfItsOrigins(t *testing.T) {
 	c.load("2025-02-01", "2025-02-14T10:05")
 	c.issue()
 	expect(t, "with no fit", c.issued("QLD1"), "history 14T10:00: 14T10:30+47")
+	c.service.RenewEvery = time.Hour // The upkeep runs once, at the start.
 	c.at("2025-02-14T10:25:10").load("2025-02-14", "2025-02-14T10:30").start()
 	testkit.Eventually(t, "the service to issue by itself", func() bool { return strings.Contains(c.issued("QLD1"), "history 14T10:30") })
 	c.forecast("")

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/api/client"
+	"github.com/meritcast/meritcast/internal/service"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -28,7 +29,7 @@ func TestATagNamesOneAnswerUntilTheDataChanges(t *testing.T) {
 	t.Parallel()
 	// Too short a history for the upkeep to fit auto.
 	one := newIdle(t).load("2025-02-11", "2025-02-19").start()
-	other := idleReplica(t, one.database, time.Hour).start()
+	other := idleReplica(t, one.database, service.Never).start()
 	first := one.settle(polled)
 	tag := first.header.Get("ETag")
 	expect(t, "the other replica's tag", other.settle(polled).header.Get("ETag"), tag)

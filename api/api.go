@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"sync"
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/go-chi/chi/v5"
@@ -34,9 +35,12 @@ type server struct {
 	limiter   *limiter
 }
 
+// loadSpec gives every router the same contract, which none changes.
+var loadSpec = sync.OnceValues(func() (*openapi3.T, error) { return openapi3.NewLoader().LoadFromData(meritcast.OpenAPI) })
+
 // New returns the API's router.
 func New(svc *service.Service, version string, access Access) (chi.Router, error) {
-	spec, err := openapi3.NewLoader().LoadFromData(meritcast.OpenAPI)
+	spec, err := loadSpec()
 	if err != nil {
 		return nil, fmt.Errorf("reading openapi.yaml: %w", err)
 	}

@@ -8,7 +8,8 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/api/client"
-	"github.com/meritcast/meritcast/internal/store/postgres/postgrestest"
+	"github.com/meritcast/meritcast/internal/service"
+	"github.com/meritcast/meritcast/internal/store/storetest"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -38,7 +39,7 @@ func TestFallbackAndOutdatedFit(t *testing.T) {
 	expect(t, "while the successor waits", outdated.Model.FitID+" "+codes(outdated.Warnings), first.Model.FitID+" outdated_fit")
 	expect(t, "outdated", get[client.Fit](r, "/v1/fits/"+first.Model.FitID).Outdated, true)
 
-	renewed := idleReplica(t, r.database, time.Hour).start().forecast("")
+	renewed := idleReplica(t, r.database, service.Never).start().forecast("")
 	if renewed.Model.Name != "auto" || renewed.Model.FitID == first.Model.FitID || len(renewed.Warnings) != 0 {
 		t.Errorf("after the wait: got %+v, %+v", renewed.Model, renewed.Warnings)
 	}
@@ -73,7 +74,7 @@ func TestWhichFitAnswers(t *testing.T) {
 
 func TestFitsRenewThemselves(t *testing.T) {
 	t.Parallel()
-	r := idleReplica(t, postgrestest.NewDatabase(t), time.Second).load("2025-02-01", "2025-02-12")
+	r := idleReplica(t, storetest.NewDatabase(t), time.Second).load("2025-02-01", "2025-02-12")
 	r.forecast("model=naive&step=1h")
 	r.load("2025-02-12", "2025-02-14").start()
 	for _, line := range []string{"model=auto&step=30m", "model=naive&step=1h"} {
@@ -114,7 +115,7 @@ func TestFitsRenewThemselves(t *testing.T) {
 func TestAnImportOnOneReplicaReachesAnother(t *testing.T) {
 	t.Parallel()
 	one := newIdle(t).load("2025-02-10", "2025-02-14")
-	other := idleReplica(t, one.database, time.Hour).start()
+	other := idleReplica(t, one.database, service.Never).start()
 	for _, day := range []string{"2025-02-14", "2025-02-15", "2025-02-16"} {
 		one.load("2025-02-13", day)
 		want := one.forecast("model=history").Intervals[0]

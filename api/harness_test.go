@@ -27,6 +27,7 @@ import (
 	"github.com/meritcast/meritcast/internal/simulate"
 	"github.com/meritcast/meritcast/internal/store"
 	"github.com/meritcast/meritcast/internal/store/postgres/postgrestest"
+	"github.com/meritcast/meritcast/internal/store/storetest"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -64,7 +65,7 @@ func replicaAt(t *testing.T, database string, renewEvery time.Duration, present 
 	return &replica{t: t, database: database, service: svc, router: router, url: server.URL}
 }
 
-func newIdle(t *testing.T) *replica { return idleReplica(t, postgrestest.NewDatabase(t), time.Hour) }
+func newIdle(t *testing.T) *replica { return idleReplica(t, storetest.NewDatabase(t), service.Never) }
 
 func (r *replica) start() *replica {
 	testkit.Background(r.t, r.service.Run)

@@ -17,14 +17,14 @@ import (
 	"github.com/meritcast/meritcast/internal/service"
 	"github.com/meritcast/meritcast/internal/service/turns"
 	"github.com/meritcast/meritcast/internal/store"
-	"github.com/meritcast/meritcast/internal/store/postgres/postgrestest"
+	"github.com/meritcast/meritcast/internal/store/storetest"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
 // withOneHeavyTurn works on no job.
 func withOneHeavyTurn(t *testing.T) *replica {
 	config := service.Config{Now: func() time.Time { return now }, HeavyRequests: 1}
-	svc := testkit.Must(service.Open(t.Context(), postgrestest.NewDatabase(t), config))(t)
+	svc := testkit.Must(service.Open(t.Context(), storetest.NewDatabase(t), config))(t)
 	t.Cleanup(svc.Close)
 	return replica{t: t, service: svc}.with(api.Access{}).load("2025-02-01", "2025-02-15")
 }

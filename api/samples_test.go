@@ -11,7 +11,8 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/api/client"
-	"github.com/meritcast/meritcast/internal/store/postgres/postgrestest"
+	"github.com/meritcast/meritcast/internal/service"
+	"github.com/meritcast/meritcast/internal/store/storetest"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -21,7 +22,7 @@ func withSamples(t *testing.T, patterns ...string) *replica {
 		t.Skip("imports large files")
 	}
 	t.Parallel()
-	r := replicaAt(t, postgrestest.NewDatabase(t), time.Hour, time.Date(2026, time.December, 1, 0, 0, 0, 0, time.UTC))
+	r := replicaAt(t, storetest.NewDatabase(t), service.Never, time.Date(2026, time.December, 1, 0, 0, 0, 0, time.UTC))
 	for _, pattern := range patterns {
 		pattern, query, _ := strings.Cut(pattern, "?")
 		for _, path := range testkit.RealFiles(t, pattern) {

@@ -11,13 +11,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/meritcast/meritcast/api/client"
 	"github.com/meritcast/meritcast/internal/schedule/site"
+	"github.com/meritcast/meritcast/internal/service"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -34,7 +34,7 @@ func TestSitesAreStoredByName(t *testing.T) {
 	}
 	r.do(http.MethodPut, "/v1/sites/cell", lossless)
 
-	other := idleReplica(t, r.database, time.Hour)
+	other := idleReplica(t, r.database, service.Never)
 	listed := get[client.SiteList](other, "/v1/sites").Sites
 	expect(t, "listed", fmt.Sprintln(len(listed), listed[0].Name, listed[1].Name, listed[1].Title), "2 cell mill Mühle\n")
 	expect(t, "cost by hand", other.schedule(`"mill"`, fourHours).Cost, 1.5*140)

@@ -14,7 +14,7 @@ import (
 	"github.com/meritcast/meritcast/internal/feed/feedtest"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service"
-	"github.com/meritcast/meritcast/internal/store/postgres/postgrestest"
+	"github.com/meritcast/meritcast/internal/store/storetest"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -23,8 +23,8 @@ func syncingReplica(t *testing.T, live ...string) (*replica, *feedtest.Source) {
 	t.Parallel()
 	source := feedtest.New(t)
 	source.PutPrices(testkit.Span(t, north.Region, "2025-01-31", "2025-02-01"), "QLD1")
-	svc := testkit.Must(service.Open(t.Context(), postgrestest.NewDatabase(t), service.Config{
-		Now: func() time.Time { return now }, RenewEvery: time.Hour,
+	svc := testkit.Must(service.Open(t.Context(), storetest.NewDatabase(t), service.Config{
+		Now: func() time.Time { return now }, RenewEvery: service.Never,
 		Sync: service.SyncConfig{Feed: source.Config(), Live: testkit.Must(feed.SelectLive(live))(t), PollEvery: 50 * time.Millisecond},
 	}))(t)
 	t.Cleanup(svc.Close)

@@ -12,8 +12,14 @@ import (
 // retryAfter keeps a fit that fails, or that a user cancelled, from coming back every minute.
 const retryAfter = time.Hour
 
+// Never is the [Config.RenewEvery] that turns the upkeep off.
+const Never = 100 * 365 * 24 * time.Hour
+
 // upkeep is the work that one of the processes does each minute.
 func (s *Service) upkeep(ctx context.Context) error {
+	if s.RenewEvery == Never {
+		return nil
+	}
 	return errors.Join(s.renewFits(ctx), s.IssueForecasts(ctx), s.Prune(ctx))
 }
 

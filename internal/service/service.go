@@ -49,7 +49,7 @@ type Config struct {
 	Version string
 	// DiskFull tells of the database's disk, where this process can see it.
 	DiskFull func() bool
-	// RenewEvery is how often fits are checked against their schedule.
+	// RenewEvery is how often fits are checked against their schedule, or [Never].
 	RenewEvery time.Duration
 	// HeavyRequests is how many of those run at once.
 	HeavyRequests int

@@ -18,6 +18,7 @@ import (
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service"
 	"github.com/meritcast/meritcast/internal/store/postgres/postgrestest"
+	"github.com/meritcast/meritcast/internal/store/storetest"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -49,7 +50,7 @@ type desk struct {
 
 func newDesk(t *testing.T, now time.Time) *desk {
 	t.Parallel()
-	d := &desk{t: t, database: postgrestest.NewDatabase(t), source: feedtest.New(t), now: now}
+	d := &desk{t: t, database: storetest.NewDatabase(t), source: feedtest.New(t), now: now}
 	d.config = d.source.Config()
 	d.Service = d.open()
 	t.Cleanup(func() {

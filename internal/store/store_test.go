@@ -15,6 +15,7 @@ import (
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/store"
 	"github.com/meritcast/meritcast/internal/store/postgres/postgrestest"
+	"github.com/meritcast/meritcast/internal/store/storetest"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -32,7 +33,7 @@ type fixture struct {
 
 func newFixture(t *testing.T) fixture {
 	t.Parallel()
-	s := testkit.Must(store.Open(t.Context(), postgrestest.NewDatabase(t)))(t)
+	s := testkit.Must(store.Open(t.Context(), storetest.NewDatabase(t)))(t)
 	t.Cleanup(s.Close)
 	region := testkit.Region(t, "QLD1", market.Settings{})
 	return fixture{Store: s, t: t, region: region, start: testkit.Time(t, region, "2024-01-01")}

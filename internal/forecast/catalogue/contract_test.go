@@ -82,6 +82,12 @@ func shortest(t *testing.T, spec *forecast.Spec, region *market.Region, end stri
 	return market.Span{From: region.Midnight(to).Add(-spec.New().Windows().Minimum - market.Day), To: to}
 }
 
+// acrossCutoffs returns the least history that serves 12 February. Every model's grid has a cut-off on the 13th,
+// and a weekly one has another on the 20th, at which auto builds on its fit of the 13th.
+func acrossCutoffs(t *testing.T, spec *forecast.Spec, end string) market.Span {
+	return market.Span{From: shortest(t, spec, north.Region, "2025-02-12").From, To: testkit.Time(t, north.Region, end)}
+}
+
 // historyFor gives a model that needs the operator's forecasts an hourly run of three hours, which repeats the day before.
 // One that needs flows gets a linked region.
 func historyFor(spec *forecast.Spec, region *market.Region, batches []market.Batch) *market.History {
@@ -174,7 +180,7 @@ func servesEveryStepAndHorizon(t *testing.T, spec *forecast.Spec) {
 // The future here is absent, real, or absurd and at a finer step with a new series.
 func ignoresTheFuture(t *testing.T, spec *forecast.Spec) {
 	task := newTask(t, spec, time.Hour)
-	past := testkit.Span(t, north.Region, "2025-01-01", "2025-02-20T17:40")
+	past := acrossCutoffs(t, spec, "2025-02-20T17:40")
 	future := market.Span{From: past.To, To: past.To.Add(10 * market.Day)}
 	want := live(t, task, historyFor(spec, north.Region, north.Batches(past)), past.To, market.Day)
 
@@ -230,19 +236,22 @@ func explainsItself(t *testing.T, spec *forecast.Spec) {
 	}
 }
 
-// The backtest crosses a cut-off, and its origins fall inside intervals.
+// The backtest crosses cut-offs, and its origins fall inside intervals.
 func agreesWithItsBacktest(t *testing.T, spec *forecast.Spec) {
 	task := newTask(t, spec, 30*time.Minute)
-	history := historyFor(spec, north.Region, north.Batches(testkit.Span(t, north.Region, "2025-01-01", "2025-02-20")))
+	history := historyFor(spec, north.Region, north.Batches(acrossCutoffs(t, spec, "2025-02-22")))
 	plan := backtest.Plan{
 		Region: north.Region, Tasks: []forecast.Task{task}, Readout: readout,
-		Origins: testkit.Span(t, north.Region, "2025-02-05", "2025-02-18"), Every: 25*time.Hour + 10*time.Minute, Horizon: min(market.Day, spec.MaxHorizon),
+		Origins: testkit.Span(t, north.Region, "2025-02-12", "2025-02-21"), Every: 49*time.Hour + 10*time.Minute, Horizon: min(market.Day, spec.MaxHorizon),
 	}
 	var rows []backtest.Row
-	testkit.Must(backtest.Run(t.Context(), history, plan, backtest.Observer{Row: func(row backtest.Row) error {
+	result := testkit.Must(backtest.Run(t.Context(), history, plan, backtest.Observer{Row: func(row backtest.Row) error {
 		rows = append(rows, row)
 		return nil
 	}}))(t)
+	if fits := result.Models[0].Fits; fits < 2 {
+		t.Errorf("the backtest made %d fits", fits)
+	}
 	count := task.Count(plan.Horizon)
 	for _, first := range []int{2 * count, len(rows) - count} {
 		for i, want := range live(t, task, history, rows[first].Origin, market.Day) {

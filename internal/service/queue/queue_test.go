@@ -16,6 +16,7 @@ import (
 	"github.com/meritcast/meritcast/internal/service/queue"
 	"github.com/meritcast/meritcast/internal/store"
 	"github.com/meritcast/meritcast/internal/store/postgres/postgrestest"
+	"github.com/meritcast/meritcast/internal/store/storetest"
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
@@ -28,7 +29,7 @@ type fixture struct {
 
 func newFixture(t *testing.T) fixture {
 	t.Parallel()
-	database := testkit.Must(store.Open(t.Context(), postgrestest.NewDatabase(t)))(t)
+	database := testkit.Must(store.Open(t.Context(), storetest.NewDatabase(t)))(t)
 	t.Cleanup(database.Close)
 	return fixture{database, t}
 }

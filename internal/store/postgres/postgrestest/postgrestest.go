@@ -32,6 +32,9 @@ type lazyCluster struct {
 	cluster   *postgres.Cluster
 	err       error
 	databases atomic.Int64
+
+	fillOnce sync.Once
+	fillErr  error
 }
 
 // Main runs the tests, removes the cluster if they used it, and returns the exit
@@ -50,6 +53,27 @@ func Main(m *testing.M) int {
 // test ends. Parallel tests may call it; they share 150 connections.
 func NewDatabase(t testing.TB) string {
 	t.Helper()
+	return running(t).copyOf(t, "template0")
+}
+
+// NewCopy is [NewDatabase] with what fill wrote. Only the first call in a test binary runs fill, which must close its connections.
+func NewCopy(t testing.TB, fill func(url string) error) string {
+	t.Helper()
+	const template = "filled"
+	l := running(t)
+	l.fillOnce.Do(func() {
+		if l.fillErr = l.execute("CREATE DATABASE " + template + " TEMPLATE template0"); l.fillErr == nil {
+			l.fillErr = fill(l.urlOf(t, template))
+		}
+	})
+	if l.fillErr != nil {
+		t.Fatal(l.fillErr)
+	}
+	return l.copyOf(t, template)
+}
+
+func running(t testing.TB) *lazyCluster {
+	t.Helper()
 	if shared == nil {
 		t.Fatal("postgrestest: call postgrestest.Main from this package's TestMain")
 	}
@@ -57,16 +81,33 @@ func NewDatabase(t testing.TB) string {
 	if shared.err != nil {
 		t.Fatal(shared.err)
 	}
-	name := fmt.Sprintf("test_%d", shared.databases.Add(1))
-	if err := shared.execute("CREATE DATABASE " + name + " TEMPLATE template0"); err != nil {
+	return shared
+}
+
+func (l *lazyCluster) copyOf(t testing.TB, template string) string {
+	t.Helper()
+	name := fmt.Sprintf("test_%d", l.databases.Add(1))
+	// Copying files costs less than logging each page. Before version 15 it is the only way, and has no name.
+	const syntaxError = "42601"
+	create := "CREATE DATABASE " + name + " TEMPLATE " + template
+	err := l.execute(create + " STRATEGY FILE_COPY")
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == syntaxError {
+		err = l.execute(create)
+	}
+	if err != nil {
 		t.Fatalf("create database %s: %v", name, err)
 	}
 	t.Cleanup(func() {
-		if err := shared.execute("DROP DATABASE " + name + " WITH (FORCE)"); err != nil {
+		if err := l.execute("DROP DATABASE " + name + " WITH (FORCE)"); err != nil {
 			t.Errorf("drop database %s: %v", name, err)
 		}
 	})
-	address, err := url.Parse(shared.cluster.URL())
+	return l.urlOf(t, name)
+}
+
+func (l *lazyCluster) urlOf(t testing.TB, name string) string {
+	t.Helper()
+	address, err := url.Parse(l.cluster.URL())
 	if err != nil {
 		t.Fatal(err)
 	}
