@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/meritcast/meritcast/api/internal/contract"
+	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service"
 )
@@ -27,8 +28,8 @@ func bidBody(run service.BidRun) contract.Bid {
 	q := run.Run
 	body := contract.Bid{
 		Unit: run.Unit, Simulated: run.Simulated, Direction: string(run.Side()), TradingDay: run.Day.String(),
-		Start: inNEM(q.During.From), End: inNEM(q.During.To), KnownAt: run.Day.Disclosed(), LossFactor: known(tidy(run.LossFactor())),
-		MaxAvailableMW: known(q.MaxAvailable), FixedLoadMW: known(q.FixedLoad), RampUp: known(q.RampUp), RampDown: known(q.RampDown),
+		Start: inNEM(q.During.From), End: inNEM(q.During.To), KnownAt: run.Day.Disclosed(), LossFactor: forecast.Defined(tidy(run.LossFactor())),
+		MaxAvailableMW: forecast.Defined(q.MaxAvailable), FixedLoadMW: forecast.Defined(q.FixedLoad), RampUp: forecast.Defined(q.RampUp), RampDown: forecast.Defined(q.RampDown),
 	}
 	if run.Registration != nil {
 		body.Region = run.Registration.Region
@@ -36,7 +37,7 @@ func bidBody(run service.BidRun) contract.Bid {
 	adjusted, available := run.AdjustedPrices(), q.Available(run.Side(), math.NaN())
 	for i := range market.Bands {
 		body.Bands = append(body.Bands, contract.BidBand{
-			Band: i + 1, Price: known(run.Prices[i]), AdjustedPrice: known(adjusted[i]), MW: known(q.Bands[i]), AvailableMW: known(tidy(available[i])),
+			Band: i + 1, Price: forecast.Defined(run.Prices[i]), AdjustedPrice: forecast.Defined(adjusted[i]), MW: forecast.Defined(q.Bands[i]), AvailableMW: forecast.Defined(tidy(available[i])),
 		})
 	}
 	return body

@@ -87,8 +87,8 @@ func (s *server) GetConstraintIntervals(w http.ResponseWriter, r *http.Request, 
 	body := contract.ConstraintIntervals{Region: in.Region.ID, Unit: in.Region.Unit(market.Price), Simulated: in.Region.Simulated, Warnings: warningsOf(warnings)}
 	for i := 1; i < len(in.Price.Values); i++ {
 		body.Intervals = append(body.Intervals, contract.ConstraintInterval{
-			Start: in.Region.Local(in.Price.Time(i)), End: in.Region.Local(in.Price.Time(i + 1)), Price: known(in.Price.Values[i]),
-			DemandChange: known(in.DemandChange(i)), OfferChange: known(in.OfferChange(i)),
+			Start: in.Region.Local(in.Price.Time(i)), End: in.Region.Local(in.Price.Time(i + 1)), Price: forecast.Defined(in.Price.Values[i]),
+			DemandChange: forecast.Defined(in.DemandChange(i)), OfferChange: forecast.Defined(in.OfferChange(i)),
 			ImportLimited: flag(in.ImportLimited(i)), NetworkBinding: flag(in.Network.Values[i]), Constrained: flag(in.Constrained(i)),
 		})
 	}

@@ -77,4 +77,4 @@ func tallyBody(t forward.Tally) contract.ExceedanceTally {
 }
 
 // shareOf is nil if there is no whole.
-func shareOf(part, whole int) *float64 { return known(tidy(float64(part) / float64(whole))) }
+func shareOf(part, whole int) *float64 { return forecast.Defined(tidy(float64(part) / float64(whole))) }

@@ -37,7 +37,7 @@ func historyBody(h service.History) contract.History {
 		Step: market.FormatDuration(h.Step), Warnings: warningsOf(h.Warnings), Intervals: make([]contract.HistoryInterval, len(h.Values)),
 	}
 	for i, value := range h.Values {
-		body.Intervals[i] = contract.HistoryInterval{Start: h.Time(i), End: h.Time(i + 1), Value: known(value)}
+		body.Intervals[i] = contract.HistoryInterval{Start: h.Time(i), End: h.Time(i + 1), Value: forecast.Defined(value)}
 	}
 	return body
 }

@@ -130,7 +130,7 @@ func supplyShockBody(a service.SupplyShock) contract.SupplyShock {
 		Model: studyModel(a.Study), Warnings: warningsOf(a.Warnings), Threshold: a.Readout.Threshold,
 		Start: a.Result.Interval.From, End: a.Result.Interval.To, SupplyMW: a.Result.Supply,
 		Regions: each(a.Result.Regions, func(r analysis.ShockedRegion) contract.ShockedRegion {
-			return contract.ShockedRegion{Region: r.Region.ID, Actual: known(r.Actual), Change: r.Change(), Before: eventPrice(a.Readout, r.Before), After: eventPrice(a.Readout, r.After)}
+			return contract.ShockedRegion{Region: r.Region.ID, Actual: forecast.Defined(r.Actual), Change: r.Change(), Before: eventPrice(a.Readout, r.Before), After: eventPrice(a.Readout, r.After)}
 		}),
 	}
 }

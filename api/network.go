@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/meritcast/meritcast/api/internal/contract"
+	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service"
 )
@@ -30,8 +31,8 @@ func flowBody(f service.Flow) contract.Flow {
 	end := inNEM(f.Start.Add(f.Step))
 	return contract.Flow{
 		Interconnector: f.Interconnector, FromRegion: f.From, ToRegion: f.To, Simulated: f.Simulated, Start: inNEM(f.Start), End: end, KnownAt: end,
-		FlowMW: known(f.Target), MeteredMW: known(f.Metered), LossesMW: known(f.Losses), MarginalLoss: known(f.MarginalLoss),
-		ExportLimitMW: known(f.ExportLimit), ImportLimitMW: known(f.ImportLimit), ExportHeadroomMW: known(tidy(forward)), ImportHeadroomMW: known(tidy(backward)),
+		FlowMW: forecast.Defined(f.Target), MeteredMW: forecast.Defined(f.Metered), LossesMW: forecast.Defined(f.Losses), MarginalLoss: forecast.Defined(f.MarginalLoss),
+		ExportLimitMW: forecast.Defined(f.ExportLimit), ImportLimitMW: forecast.Defined(f.ImportLimit), ExportHeadroomMW: forecast.Defined(tidy(forward)), ImportHeadroomMW: forecast.Defined(tidy(backward)),
 		ExportConstraint: f.ExportConstraint, ImportConstraint: f.ImportConstraint,
 	}
 }
@@ -56,6 +57,6 @@ func (s *server) ListConstraints(w http.ResponseWriter, r *http.Request, p contr
 func constraintBody(c market.Constraint) contract.Constraint {
 	return contract.Constraint{
 		ID: c.ID, Start: inNEM(c.Start), End: inNEM(c.Start.Add(market.DispatchStep)), KnownAt: inNEM(c.Known()), Intervention: c.Intervention, Unit: c.Unit,
-		Lhs: known(c.LHS), Rhs: known(c.RHS), MarginalValue: c.MarginalValue, Violation: known(c.Violation),
+		Lhs: forecast.Defined(c.LHS), Rhs: forecast.Defined(c.RHS), MarginalValue: c.MarginalValue, Violation: forecast.Defined(c.Violation),
 	}
 }

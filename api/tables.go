@@ -2,7 +2,6 @@ package api
 
 import (
 	"iter"
-	"math"
 	"net/http"
 	"regexp"
 	"strings"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
 // respondTable writes body as JSON, or rows as CSV if that is asked for, or the failure if err is not nil.
@@ -37,16 +37,8 @@ func giveCredit(w http.ResponseWriter, credit string) {
 	}
 }
 
-// known is nil for a missing value.
-func known(value float64) *float64 {
-	if math.IsNaN(value) {
-		return nil
-	}
-	return &value
-}
-
 // tidy drops the binary dust of a sum or difference of decimal figures.
-func tidy(value float64) float64 { return math.Round(value*1e8) / 1e8 }
+func tidy(value float64) float64 { return stats.Round(value, 8) }
 
 func inNEM(t time.Time) time.Time { return t.In(market.NEMTime) }
 

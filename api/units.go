@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/meritcast/meritcast/api/internal/contract"
+	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/service"
 )
@@ -15,7 +16,7 @@ func (s *server) ListUnits(w http.ResponseWriter, r *http.Request, p contract.Li
 		return contract.Unit{
 			Unit: u.ID, Region: u.Region, Simulated: u.Simulated, Station: u.Station, DispatchType: u.DispatchType, ScheduleType: u.ScheduleType,
 			From: inNEM(u.Valid.From), To: inNEM(u.Valid.To),
-			TransmissionLossFactor: known(u.TransmissionLoss), DistributionLossFactor: known(u.DistributionLoss), SecondaryLossFactor: known(u.SecondaryLoss),
+			TransmissionLossFactor: forecast.Defined(u.TransmissionLoss), DistributionLossFactor: forecast.Defined(u.DistributionLoss), SecondaryLossFactor: forecast.Defined(u.SecondaryLoss),
 		}
 	})}
 	const header = "unit,region,simulated,station,dispatch_type,schedule_type,from,to,transmission_loss_factor,distribution_loss_factor,secondary_loss_factor"
@@ -33,7 +34,7 @@ func (s *server) GetUnitDispatch(w http.ResponseWriter, r *http.Request, p contr
 	body.Intervals = each(found.Intervals, func(i service.UnitInterval) contract.UnitInterval {
 		return contract.UnitInterval{
 			Start: inNEM(i.Start), End: inNEM(i.Start.Add(market.DispatchStep)),
-			InitialMW: known(i.Initial), TargetMW: known(i.Target), AvailabilityMW: known(i.Availability), MeteredMW: known(i.Metered),
+			InitialMW: forecast.Defined(i.Initial), TargetMW: forecast.Defined(i.Target), AvailabilityMW: forecast.Defined(i.Availability), MeteredMW: forecast.Defined(i.Metered),
 		}
 	})
 	respondTable(s, w, r, p.Format, body, rowsOf("start,end,initial_mw,target_mw,availability_mw,metered_mw", body.Intervals, func(i contract.UnitInterval) []string {

@@ -11,7 +11,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"time"
 
@@ -128,17 +127,6 @@ type Table struct {
 type TableRow struct {
 	Name   string     `json:"name"`
 	Values []*float64 `json:"values"`
-}
-
-// Finite returns values for a diagnostic, with nil for any that is not finite.
-func Finite(values ...float64) []*float64 {
-	figures := make([]*float64, len(values))
-	for i, value := range values {
-		if math.Abs(value) <= math.MaxFloat64 {
-			figures[i] = &value
-		}
-	}
-	return figures
 }
 
 // Predictor forecasts from a fit. It is safe for concurrent use. It may cache

@@ -73,7 +73,24 @@ func (r Readout) Read(d Distribution) Figures {
 }
 
 // RoundValue keeps six decimals. Adding zero turns −0 into 0.
-func RoundValue(value float64) float64 { return math.Round(value*1e6)/1e6 + 0 }
+func RoundValue(value float64) float64 { return stats.Round(value, 6) }
+
+// Defined returns nil for a figure that is not finite, since JSON has no such number.
+func Defined(value float64) *float64 {
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		return nil
+	}
+	return &value
+}
+
+// Finite is [Defined] for a row of a diagnostic.
+func Finite(values ...float64) []*float64 {
+	figures := make([]*float64, len(values))
+	for i, value := range values {
+		figures[i] = Defined(value)
+	}
+	return figures
+}
 
 // RoundProbability keeps eight decimals.
 func RoundProbability(probability float64) float64 { return math.Round(probability*1e8) / 1e8 }

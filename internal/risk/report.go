@@ -144,5 +144,4 @@ func kernelAt(total []float64, at, level float64) []float64 {
 	return weights
 }
 
-// tidy keeps four decimals. Adding zero turns −0 into 0.
-func tidy(value float64) float64 { return math.Round(value*1e4)/1e4 + 0 }
+func tidy(value float64) float64 { return stats.Round(value, 4) }

@@ -1,10 +1,10 @@
 package schedule
 
 import (
-	"math"
 	"time"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/stats"
 	"github.com/meritcast/meritcast/internal/schedule/site"
 )
 
@@ -127,9 +127,4 @@ type Curtailing struct {
 }
 
 // tidy drops the noise of arithmetic from a figure, and the sign from zero.
-func tidy(value float64) float64 {
-	if rounded := math.Round(value*1e9) / 1e9; rounded != 0 {
-		return rounded
-	}
-	return 0
-}
+func tidy(value float64) float64 { return stats.Round(value, 9) }

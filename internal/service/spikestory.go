@@ -148,12 +148,7 @@ func (s *Service) findSpike(ctx context.Context, request StoryRequest) (list Spi
 }
 
 // figure is nil for a missing value.
-func figure(value float64) *float64 {
-	if math.IsNaN(value) {
-		return nil
-	}
-	return new(forecast.RoundValue(value))
-}
+func figure(value float64) *float64 { return forecast.Defined(forecast.RoundValue(value)) }
 
 func (s *Service) tellIntervals(ctx context.Context, story *SpikeStory, prices History) error {
 	span := market.Span{From: story.Episode.Start.Add(-storyMargin), To: story.Episode.End.Add(storyMargin)}

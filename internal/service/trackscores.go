@@ -44,8 +44,8 @@ func (g *scoreGroup) add(row backtest.Row, benchmark *backtest.Row, readout fore
 func (g *scoreGroup) scores(horizon time.Duration) Scores {
 	return Scores{
 		Horizon: horizon, Count: g.all.Count, Spikes: g.all.Spikes, Coverage: g.all.Coverage(TrackLevels()),
-		Pinball: backtest.Defined(g.all.Pinball()), MAE: backtest.Defined(g.all.MAE()), Brier: backtest.Defined(g.all.Brier()),
-		Skill: backtest.Defined(1 - g.compared.Pinball()/g.benchmark.Pinball()), Compared: g.compared.Count,
+		Pinball: forecast.Defined(g.all.Pinball()), MAE: forecast.Defined(g.all.MAE()), Brier: forecast.Defined(g.all.Brier()),
+		Skill: forecast.Defined(1 - g.compared.Pinball()/g.benchmark.Pinball()), Compared: g.compared.Count,
 	}
 }
 

@@ -147,4 +147,4 @@ func (s Study) regress(ctx context.Context, h *Heading, names []string, outcomes
 	return tables, err
 }
 
-func hundredths(value float64) float64 { return math.Round(value*100)/100 + 0 }
+func hundredths(value float64) float64 { return stats.Round(value, 2) }

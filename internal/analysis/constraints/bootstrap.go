@@ -40,7 +40,7 @@ func across(draws []surface, level, term int) []float64 {
 
 // band returns the percentile interval of draws, which is nil if there are none.
 func band(draws []float64) (lower, upper *float64) {
-	return figure(drawQuantile(draws, significance/2)), figure(drawQuantile(draws, 1-significance/2))
+	return forecast.Defined(drawQuantile(draws, significance/2)), forecast.Defined(drawQuantile(draws, 1-significance/2))
 }
 
 // drawQuantile takes the rank level × (draws + 1), which one more draw stays below with that chance.

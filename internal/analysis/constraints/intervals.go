@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
 // Intervals holds the variables of equation 5.1. Its series share their start and length,
@@ -92,7 +93,7 @@ func (in Intervals) OfferChange(i int) float64 {
 }
 
 // change keeps the five decimals that AEMO gives, so that the order of a sum is not taken for a change.
-func change(before, after float64) float64 { return math.Round((after-before)*1e5)/1e5 + 0 }
+func change(before, after float64) float64 { return stats.Round(after-before, 5) }
 
 // ImportLimited is the indicator that the region can import no more in interval i.
 func (in Intervals) ImportLimited(i int) float64 { return market.ImportLimited(in.Headroom.Values[i]) }

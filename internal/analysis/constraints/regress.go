@@ -40,7 +40,7 @@ type FTest struct {
 func newRegression(method string, converged bool, terms []string, estimates, standardErrors []float64) Regression {
 	regression := Regression{Method: method, Converged: converged}
 	for j, term := range terms {
-		regression.Coefficients = append(regression.Coefficients, Coefficient{Term: term, Estimate: estimates[j], StandardError: figure(standardErrors[j])})
+		regression.Coefficients = append(regression.Coefficients, Coefficient{Term: term, Estimate: estimates[j], StandardError: forecast.Defined(standardErrors[j])})
 	}
 	return regression
 }
@@ -102,7 +102,7 @@ func (s *study) leastSquares(terms []string, x [][]float64, y []float64, shared 
 		return err
 	}
 	f := distuv.F{D1: float64(len(x) - shared), D2: float64(len(y) - len(x))}
-	if statistic := figure(max(plain.SumOfSquares/full.SumOfSquares-1, 0) * f.D2 / f.D1); statistic != nil {
+	if statistic := forecast.Defined(max(plain.SumOfSquares/full.SumOfSquares-1, 0) * f.D2 / f.D1); statistic != nil {
 		s.FTest = &FTest{Statistic: *statistic, PValue: f.Survival(*statistic)}
 	}
 	return nil

@@ -73,7 +73,7 @@ func (s *study) measureRisk(ctx context.Context, states []state) error {
 				if err != nil {
 					return err
 				}
-				risk.Price = figure(s.quantileAfter(last, next.regressors, coefficients))
+				risk.Price = forecast.Defined(s.quantileAfter(last, next.regressors, coefficients))
 				if method.name == "historical" {
 					risk.Lower, risk.Upper = band(draws[k])
 				}
@@ -158,7 +158,7 @@ func (s *study) backtest(ctx context.Context, next sample, part state, level flo
 	if result.Intervals == 0 {
 		return result, nil
 	}
-	result.Rate = figure(float64(result.Exceedances) / float64(result.Intervals))
-	result.CoverageP, result.IndependenceP = figure(stats.Kupiec(result.Exceedances, result.Intervals, 1-level)), figure(stats.Christoffersen(pairs))
+	result.Rate = forecast.Defined(float64(result.Exceedances) / float64(result.Intervals))
+	result.CoverageP, result.IndependenceP = forecast.Defined(stats.Kupiec(result.Exceedances, result.Intervals, 1-level)), forecast.Defined(stats.Christoffersen(pairs))
 	return result, nil
 }

@@ -131,7 +131,7 @@ func (s *study) describe(states []state) {
 			quantiles[forecast.FormatNumber(level)] = stats.Quantile(prices, level)
 		}
 		s.Prices = append(s.Prices, Prices{
-			State: part.name, Intervals: len(prices), Mean: mean, Deviation: figure(deviation), Minimum: prices[0], Maximum: prices[len(prices)-1], Quantiles: quantiles,
+			State: part.name, Intervals: len(prices), Mean: mean, Deviation: forecast.Defined(deviation), Minimum: prices[0], Maximum: prices[len(prices)-1], Quantiles: quantiles,
 		})
 	}
 }
@@ -155,6 +155,3 @@ func (s *study) explain(states []state, equation sample, dropped []string) {
 		s.warn("dropped_terms", "the regressions leave out what is mostly missing, or does not vary in some state: %s", strings.Join(dropped, ", "))
 	}
 }
-
-// figure is nil for a value that is not finite.
-func figure(value float64) *float64 { return forecast.Finite(value)[0] }

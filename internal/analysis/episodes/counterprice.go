@@ -6,6 +6,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
 // Border is two regions and all the links between them. Its series are of the same five-minute intervals.
@@ -51,7 +52,7 @@ func (c *Counterflow) add(mw, priceGap float64) {
 }
 
 func (c *Counterflow) round() {
-	c.EnergyMWh, c.Residue, c.PeakMW = forecast.RoundValue(c.EnergyMWh), math.Round(c.Residue*100)/100+0, forecast.RoundValue(c.PeakMW)
+	c.EnergyMWh, c.Residue, c.PeakMW = forecast.RoundValue(c.EnergyMWh), stats.Round(c.Residue, 2), forecast.RoundValue(c.PeakMW)
 }
 
 // CounterEpisode is an unbroken run of it in one direction.

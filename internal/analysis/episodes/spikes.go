@@ -4,8 +4,6 @@
 package episodes
 
 import (
-	"math"
-	"slices"
 	"time"
 
 	"github.com/meritcast/meritcast/internal/forecast"
@@ -48,7 +46,7 @@ func Spikes(region *market.Region, prices market.Series, threshold float64, gap 
 		s := &spikes[i]
 		during := prices.Values[prices.Index(s.Start):prices.Index(s.End)]
 		s.Minutes, s.Peak = len(during)*minutes, forecast.RoundValue(s.Peak)
-		s.MeanPrice = forecast.RoundValue(stats.Mean(slices.DeleteFunc(slices.Clone(during), math.IsNaN)))
+		s.MeanPrice = forecast.RoundValue(stats.Mean(during))
 	}
 	return spikes
 }

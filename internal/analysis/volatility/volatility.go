@@ -113,7 +113,7 @@ func Measure(history *market.History, span market.Span, transform Transform) (Re
 			result.NonPositiveDays++
 		}
 	}
-	result.Hours, result.MeanPrice, result.Lags = len(all), forecast.Finite(s.mean)[0], s.measure(all, 1)
+	result.Hours, result.MeanPrice, result.Lags = len(all), forecast.Defined(s.mean), s.measure(all, 1)
 	for hour, slots := range byHour {
 		lags := s.measure(slots, 7)
 		result.ByHour = append(result.ByHour, Hour{Hour: hour, Volatility: lags[dailyLag].Volatility, Lags: lags})
