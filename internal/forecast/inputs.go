@@ -72,10 +72,10 @@ func Candidates(region *market.Region, stored []market.Key, named []string) (can
 // IsVintage reports whether an input is read with [market.View.Foresight].
 func IsVintage(name string) bool { return strings.Contains(name, ":") }
 
-// Held reads a series, and repeats its values where it is stored only at a coarser step.
+// Held reads a series, and repeats its values where it is stored only at a coarser step. Of two such steps, the finer serves first.
 func Held(view market.View, name string, step time.Duration, span market.Span) market.Series {
 	series := view.Series(name, step, span)
-	for _, key := range view.Keys() {
+	for _, key := range slices.Backward(view.Keys()) {
 		if key.Name != name || key.Step <= step {
 			continue
 		}

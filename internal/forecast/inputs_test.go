@@ -74,3 +74,17 @@ func TestDriversHaveALimitAndNoNull(t *testing.T) {
 		t.Errorf("null became %#v, and one too many gives %v", none, forecast.CheckDrivers(&tooMany))
 	}
 }
+
+func TestAHeldSeriesTakesTheFinestStepThatHasAValue(t *testing.T) {
+	region := testkit.Berlin(t)
+	stored := func(step time.Duration, to string, value float64) market.Batch {
+		return testkit.Batch(region, "wind", step, testkit.Span(t, region, "2025-01-01", to), func(time.Time) float64 { return value })
+	}
+	span := testkit.Span(t, region, "2025-01-01", "2025-01-01T01:00")
+	history := market.HistoryOf(region, []market.Batch{
+		stored(15*time.Minute, "2025-01-01T00:15", 15), stored(30*time.Minute, "2025-01-01T00:30", 30), stored(time.Hour, "2025-01-01T01:00", 60),
+	})
+	if got, want := fmt.Sprint(forecast.Held(history.AsOf(span.To), "wind", 15*time.Minute, span).Values), "[15 30 60 60]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

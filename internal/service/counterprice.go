@@ -124,14 +124,12 @@ func (s *Service) dispatchPrices(ctx context.Context, id string, span market.Spa
 	if err != nil {
 		return nil, market.Series{}, err
 	}
-	region := history.Region()
 	fine := history.Series(market.Price, market.DispatchStep, span)
-	coarse := history.Series(market.Price, coarseStep, market.Span{From: region.Floor(span.From, coarseStep), To: region.Ceil(span.To, coarseStep)})
-	fine.Values = slices.Clone(fine.Values)
+	coarse := history.Series(market.Price, coarseStep, span)
 	for i, price := range fine.Values {
 		if math.IsNaN(price) {
 			fine.Values[i] = coarse.At(fine.Time(i))
 		}
 	}
-	return region, fine, nil
+	return history.Region(), fine, nil
 }

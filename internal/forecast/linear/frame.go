@@ -1,7 +1,6 @@
 package linear
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -83,19 +82,7 @@ func (f *frame) series(name string, lead time.Duration) market.Series {
 	if forecast.IsVintage(name) {
 		return f.view.Foreseen(name, f.step, f.span, lead)
 	}
-	series := f.view.Series(name, f.step, f.span)
-	for _, key := range slices.Backward(f.view.Keys()) {
-		if key.Name != name || key.Step <= f.step {
-			continue
-		}
-		coarse := f.view.Series(name, key.Step, f.span)
-		for i, value := range series.Values {
-			if math.IsNaN(value) {
-				series.Values[i] = coarse.At(series.Time(i))
-			}
-		}
-	}
-	return series
+	return forecast.Held(f.view, name, f.step, f.span)
 }
 
 // rows returns the known stretch, lengthened if need be until it leaves a value after differencing.
