@@ -31,17 +31,8 @@ type checker struct {
 	fault             error
 }
 
-// Check tests intervals against every rule of p's site, and returns their cost
-// at p's prices. Its error names the first broken rule that it meets.
-func Check(p Problem, intervals []Interval) (Costs, error) {
-	l, err := lay(p, 0)
-	if err != nil {
-		return Costs{}, err
-	}
-	b, err := l.check(intervals)
-	return b.costs, err
-}
-
+// check tests intervals against every rule of the site, and returns their cost
+// at its prices. Its error names the first broken rule that it meets.
 func (l *layout) check(intervals []Interval) (bill, error) {
 	if len(intervals) != l.count {
 		return bill{}, fmt.Errorf("the plan has %d intervals, not %d", len(intervals), l.count)

@@ -23,12 +23,12 @@ func TestTheCheckerCatchesBrokenPlans(t *testing.T) {
 	prices := []float64{-10, 200, 5, 300}
 	p := hourly(t, checkedSite, prices...)
 	plan := solved(t, p)
-	if costs, err := Check(p, plan.Intervals); err != nil || costs != plan.Costs {
+	if costs, err := checkPlan(p, plan.Intervals); err != nil || costs != plan.Costs {
 		t.Fatalf("got %+v, %v", costs, err)
 	}
 	caught := func(p Problem, intervals []Interval, rule string) {
 		t.Helper()
-		if _, err := Check(p, intervals); err == nil || !strings.Contains(err.Error(), rule) {
+		if _, err := checkPlan(p, intervals); err == nil || !strings.Contains(err.Error(), rule) {
 			t.Errorf("got %v, want %q", err, rule)
 		}
 	}
@@ -77,4 +77,13 @@ func TestTheCheckerCatchesBrokenPlans(t *testing.T) {
 		caught(p, copied, rule)
 	}
 	caught(p, plan.Intervals[1:], "3 intervals")
+}
+
+func checkPlan(p Problem, intervals []Interval) (Costs, error) {
+	l, err := lay(p, 0)
+	if err != nil {
+		return Costs{}, err
+	}
+	b, err := l.check(intervals)
+	return b.costs, err
 }

@@ -33,7 +33,7 @@ func TestStiffPumpsGetAPlanWithoutBranching(t *testing.T) {
 	p := Problem{Site: parse(t, stiffPumps), Start: monday.Add(13 * time.Hour), Step: step, Prices: simulatedPrices(3*48, step)}
 	l := testkit.Must(lay(p, 0))(t)
 	result := testkit.Must(formulate(l, nil).rough(t.Context(), effort{deadline: time.Now().Add(testkit.Patience), gap: roughGap}, 0))(t)
-	if costs := testkit.Must(Check(p, l.assemble(result.runs)))(t); !testkit.Near(costs.Total(), result.cost, 0.01) || result.values != nil {
+	if costs := testkit.Must(checkPlan(p, l.assemble(result.runs)))(t); !testkit.Near(costs.Total(), result.cost, 0.01) || result.values != nil {
 		t.Errorf("got %g with %d values from a search, and the checker has %g", result.cost, len(result.values), costs.Total())
 	}
 }

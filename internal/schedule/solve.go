@@ -54,7 +54,7 @@ func (o Options) effort() effort {
 	return effort{deadline: time.Now().Add(cmp.Or(o.TimeLimit, DefaultTimeLimit)), gap: max(o.Gap, optimalGap)}
 }
 
-// Solve returns the plan that costs least, once [Check] has passed it. An
+// Solve returns the plan that costs least, once the checker has passed it. An
 // impossible site gives an [InfeasibleError]. Reaching the time limit with a
 // plan is not an error: the plan's status and gap report it.
 func Solve(ctx context.Context, p Problem, o Options) (*Plan, error) {

@@ -28,9 +28,6 @@ type Result struct {
 // LogLikelihood is that of independent normal errors. It is +Inf for a perfect fit.
 func (r Result) LogLikelihood() float64 { return LogLikelihood(r.SumOfSquares, len(r.Residuals)) }
 
-// AIC counts the variance as a parameter.
-func (r Result) AIC() float64 { return 2*float64(r.Rank+1) - 2*r.LogLikelihood() }
-
 // LogLikelihood returns the normal log-likelihood of count errors, at the variance that maximises it.
 func LogLikelihood(sumOfSquares float64, count int) float64 {
 	n := float64(count)
