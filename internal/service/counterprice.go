@@ -8,7 +8,6 @@ import (
 
 	"github.com/meritcast/meritcast/internal/analysis/episodes"
 	"github.com/meritcast/meritcast/internal/market"
-	"github.com/meritcast/meritcast/internal/store"
 )
 
 // CounterPrice is the flows against the price across a region's borders. openapi.yaml documents each field.
@@ -64,15 +63,6 @@ func (s *Service) CounterPrice(ctx context.Context, id, from, to string) (Counte
 	}
 	slices.SortStableFunc(result.Episodes, func(a, b episodes.CounterEpisode) int { return a.Start.Compare(b.Start) })
 	return result, nil
-}
-
-func (s *Service) linksOf(ctx context.Context, region string) ([]market.Interconnector, error) {
-	links, err := s.store.Interconnectors(ctx)
-	return slices.DeleteFunc(links, func(link market.Interconnector) bool { return link.From != region && link.To != region }), err
-}
-
-func (s *Service) flowsOf(ctx context.Context, link market.Interconnector, span market.Span) ([]market.Flow, error) {
-	return s.store.Flows(ctx, store.FlowFilter{Only: []string{link.ID}}, store.Window{Span: span, AsOf: whenever})
 }
 
 // borders groups the links that have flows by neighbour.

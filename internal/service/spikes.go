@@ -69,11 +69,3 @@ func (s *Service) Spikes(ctx context.Context, request SpikeRequest, from, to str
 	}
 	return list, nil
 }
-
-func durationUpTo(field, text string, fallback, most time.Duration) (time.Duration, error) {
-	duration, err := durationOr(field, text, fallback)
-	if err == nil && duration > most {
-		return 0, market.Errorf(market.Invalid, "%s is %s and the limit is %s", field, text, market.FormatDuration(most))
-	}
-	return duration, err
-}

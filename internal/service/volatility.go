@@ -106,15 +106,3 @@ func (v *Volatility) transform() (volatility.Transform, error) {
 	}
 	return volatility.Asinh(*v.Scale), market.CheckMagnitude("scale", *v.Scale)
 }
-
-// pricedSpan returns the part of a range that lies within the stored prices. Without from, it reaches back by length to a midnight.
-func pricedSpan(region store.Region, from, to string, length time.Duration) (market.Span, error) {
-	span, err := historySpan(region, market.Price, HistoryRequest{From: from, To: to})
-	if err == nil && span.Empty() {
-		err = market.Errorf(market.InsufficientData, "%s has no price in that range; /v1/coverage shows what is stored, or %s", region.ID, forecast.HowToImport)
-	}
-	if err == nil && from == "" {
-		span = span.Intersect(market.Span{From: region.Midnight(region.AddOnClock(span.To, -length)), To: span.To})
-	}
-	return span, err
-}
