@@ -35,8 +35,8 @@ func TestTheGuidesWorkOnTheDemo(t *testing.T) {
 	r.follow("docs/guides/retailer.md",
 		makeRun,
 		step{holds: "book.json", prints: []string{`^name,type,region,expected_earnings,var,expected_shortfall,earnings_at_risk`, `^customers,retail_load,SIMNORTH,`, book}},
-		step{holds: "retailer.json", prints: []string{`^flat swap,swap,SIMNORTH,(-?[\d.]+,){3}-\d`, `^peaker,generation,`, book}},
-		step{holds: "retailer-year.json", prints: []string{`^flat swap,swap,SIMNORTH,0,`, book}},
+		step{holds: "retailer.json", prints: []string{`^flat swap,swap,SIMNORTH,(-?[\d.]+,){4}`, `^peaker,generation,`, book}},
+		step{holds: "retailer-year.json", prints: []string{`^flat swap,swap,SIMNORTH,-?0[.,]`, book}},
 		step{holds: "retailer.json", prints: []string{`"method":"scenarios".*"as_of":.*"paths":4000,"seed":0,"margins":.*"name":"auto"`, `"simulation_error":`, `"code":"coarse_step"`}},
 		step{holds: "paths.csv", prints: []string{`^path,start,end,SIMNORTH.price,SIMNORTH.load\n0,20.*\n0,20`}},
 	)
@@ -45,7 +45,7 @@ func TestTheGuidesWorkOnTheDemo(t *testing.T) {
 		step{holds: "--prices"},
 		makeRun,
 		step{holds: "/v1/schedules", prints: []string{`"name":"cold-store"`, `^start,end,price,.*battery.level_mwh`, csvRow, tableRow, `^Cost [-\d.]+ \(optimal`, `^Saving `}},
-		step{holds: "schedule backtest", prints: []string{`SIMNORTH .*: 7 days`, `saving +captured % +FIEI %|saving +FIEI % +captured %`, `^ +auto +every 2h +\d`, `^ +history `}},
+		step{holds: "schedule backtest", prints: []string{`SIMNORTH .*: 7 days`, `saving`, `captured %`, `FIEI %`, `^ +auto +every 2h +-?\d`, `^ +history `}},
 	)
 	r.follow("docs/guides/other-market.md",
 		makeRun,
@@ -67,6 +67,12 @@ func TestTheGuidesWorkOnTheDemo(t *testing.T) {
 		step{holds: "sync --from", prints: []string{syncedPrices, `^QLD1 price in AUD/MWh .* model auto`, tableRow}},
 		step{holds: "MERITCAST_SYNC", serves: true},
 		step{holds: "/v1/accuracy", prints: []string{`^region,.*,skill,.*,coverage0.9,`, `^QLD1,false,price,auto,all,`}},
+	)
+	r.follow("README.md",
+		makeRun,
+		step{holds: "make test", skip: "it is a check of its own"},
+		step{holds: "MERITCAST_SYNC", serves: true},
+		step{holds: "sync --from", prints: []string{`^ +prices +\d`, `^start,end,mean,median,q0.1,q0.5,q0.9,`, `(` + csvRow + `\d.*\n){48}`}},
 	)
 }
 

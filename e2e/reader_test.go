@@ -37,7 +37,8 @@ func newReader(s *site) *reader {
 	for _, name := range []string{"Makefile", "bin", "examples", "scripts"} {
 		s.link(filepath.Join(testkit.Root(), name))
 	}
-	s.env = append(s.env, "TMPDIR="+s.t.TempDir(), "MAKEFLAGS=", "PATH="+filepath.Dir(s.binary)+":"+os.Getenv("PATH"))
+	// Yesterday in UTC has ended in the simulated market.
+	s.env = append(s.env, "TZ=UTC", "TMPDIR="+s.t.TempDir(), "MAKEFLAGS=", "PATH="+filepath.Dir(s.binary)+":"+os.Getenv("PATH"))
 	r := &reader{site: s}
 	s.t.Cleanup(r.stop)
 	return r
