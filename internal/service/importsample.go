@@ -23,7 +23,9 @@ type SampleValue struct {
 // sampleOf takes the first values and the last of a few series, prices and demand before the others.
 func sampleOf(batches []market.Batch, regions market.Regions) (sample []SampleValue) {
 	rank := func(b market.Batch) int { return slices.Index([]string{market.Demand, market.Price}, b.Name) }
-	batches = slices.SortedStableFunc(slices.Values(batches), func(a, b market.Batch) int { return cmp.Compare(rank(b), rank(a)) })
+	batches = slices.SortedStableFunc(slices.Values(batches), func(a, b market.Batch) int {
+		return cmp.Or(cmp.Compare(rank(b), rank(a)), cmp.Compare(a.Region, b.Region), cmp.Compare(a.Name, b.Name), cmp.Compare(a.Starts[0], b.Starts[0]))
+	})
 	for _, batch := range batches[:min(len(batches), sampledSeries)] {
 		clock := clockOf(regions, batch.Region)
 		for i, value := range batch.Values {
