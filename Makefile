@@ -10,6 +10,8 @@ SOURCE_DATE_EPOCH ?= $(shell git log -1 --format=%ct 2>/dev/null || date +%s)
 # How long fuzz runs each target.
 FUZZTIME ?= 30s
 
+# lint runs go vet. Collecting garbage less often speeds up the compiler and the tests alike.
+GO_TEST = CGO_ENABLED=0 GOGC=400 GOMEMLIMIT=1GiB go test -vet=off
 CONCURRENT = ./api/... ./internal/feed/... ./internal/httpd/... ./internal/numeric/parallel ./internal/service/... ./internal/store/...
 GENERATED = api/client/client.gen.go api/internal/contract/contract.gen.go
 
@@ -25,10 +27,9 @@ run: build
 	@[ -n "$$DATABASE_URL" ] || scripts/install.sh postgresql
 	exec bin/meritcast serve --demo
 
-# lint runs all of go vet, so the tests need not run part of it.
 test: postgresql
-	CGO_ENABLED=0 go test -vet=off ./...
-	CGO_ENABLED=0 go test -vet=off -tags purego ./internal/numeric/...
+	$(GO_TEST) ./...
+	$(GO_TEST) -tags purego ./internal/numeric/...
 
 # -short leaves out the tests that are long and have nothing concurrent of their own.
 test-race: postgresql
