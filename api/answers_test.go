@@ -15,11 +15,11 @@ import (
 const polled = "/v1/forecast/price?region=QLD1&model=history"
 
 // settle returns once a repeated forecast takes nothing from the database, which needs the replica to be listening.
-func (r *replica) settle(path string) (last answer) {
+func (r *replica) settle() (last answer) {
 	r.t.Helper()
 	testkit.Eventually(r.t, "a warm forecast", func() bool {
 		before := r.service.PoolStatus().Acquired
-		last = r.do(http.MethodGet, path, "")
+		last = r.do(http.MethodGet, polled, "")
 		return r.service.PoolStatus().Acquired == before
 	})
 	return last
@@ -30,9 +30,9 @@ func TestATagNamesOneAnswerUntilTheDataChanges(t *testing.T) {
 	// Too short a history for the upkeep to fit auto.
 	one := newIdle(t).load("2025-02-11", "2025-02-19").start()
 	other := idleReplica(t, one.database, service.Never).start()
-	first := one.settle(polled)
+	first := one.settle()
 	tag := first.header.Get("ETag")
-	expect(t, "the other replica's tag", other.settle(polled).header.Get("ETag"), tag)
+	expect(t, "the other replica's tag", other.settle().header.Get("ETag"), tag)
 
 	for given, want := range map[string]int{tag: 304, "W/" + tag: 304, `"other", ` + tag: 304, "*": 304, `"other"`: 200, strings.Trim(tag, `"`): 200} {
 		got := other.do(http.MethodGet, polled, "", "If-None-Match", given)
@@ -68,8 +68,8 @@ func TestAKeptAnswerTurnsStaleWithTheClock(t *testing.T) {
 	stale := func(got answer) bool {
 		return strings.Contains(codes(decode[client.Forecast](t, got.body).Warnings), "stale")
 	}
-	r.settle(polled)
-	expect(t, "stale 30 minutes after the last price", stale(r.settle(polled)), false)
+	r.settle()
+	expect(t, "stale 30 minutes after the last price", stale(r.settle()), false)
 	late.Store(1)
 	expect(t, "stale a second later", stale(r.do(http.MethodGet, polled, "")), true)
 }

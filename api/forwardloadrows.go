@@ -72,7 +72,7 @@ func writeForwardLoad(w http.ResponseWriter, f service.ForwardLoadReport, asCSV 
 	// Each core fills one block of rows at a time.
 	blocks := make([][]byte, parallel.Cores())
 	for first := 0; err == nil && first < len(f.Intervals); first += len(blocks) * blockRows {
-		if failure := forecast.InParallel(len(blocks), func(b int) error {
+		if failure := parallel.For(len(blocks), func(b int) error {
 			blocks[b] = layout.appendRows(blocks[b][:0], &f, first+b*blockRows)
 			return nil
 		}); failure != nil {

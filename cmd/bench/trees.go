@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/dataset"
-	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/boost"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 	"github.com/meritcast/meritcast/internal/report"
 )
@@ -118,7 +118,7 @@ func (w treeWork) fit(ctx context.Context) ([]*boost.Model, error) {
 		columns[j] = column[:w.Rows]
 	}
 	data, models := boost.NewData(columns), make([]*boost.Model, len(w.Jobs))
-	return models, forecast.InParallel(len(w.Jobs), func(i int) (err error) {
+	return models, parallel.For(len(w.Jobs), func(i int) (err error) {
 		options := boost.Options{Loss: boost.Quantile, Level: w.Jobs[i].Level, Trees: w.Trees, LearningRate: w.LearningRate, Ridge: w.Ridge}
 		if options.Level == 0 {
 			options.Loss = boost.Logistic

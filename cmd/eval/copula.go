@@ -15,6 +15,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast/baseline"
 	"github.com/meritcast/meritcast/internal/forecast/joint"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/report"
 )
 
@@ -46,7 +47,7 @@ func copulaValidation(ctx context.Context, folder string) (report.Table, error) 
 		copulaLogs(true, forecast.Distribution.Median), naiveLogs(true),
 	}
 	errors := make([][validationHours]float64, len(methods))
-	err = forecast.InParallel(len(methods), func(m int) error {
+	err = parallel.For(len(methods), func(m int) error {
 		for day := range origins {
 			origin := first.AddDate(0, 0, day)
 			logs, err := methods[m](ctx, histories, origin, int(origin.Sub(since)/market.Day))

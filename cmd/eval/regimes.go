@@ -11,6 +11,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/forecast/regime"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/report"
 )
 
@@ -84,7 +85,7 @@ func holdOut(ctx context.Context, history *market.History, variant string) ([]re
 	}
 	from, to := time.Date(2003, time.January, 30, 0, 0, 0, 0, market.NEMTime), time.Date(2005, time.July, 1, 0, 0, 0, 0, market.NEMTime)
 	weeks := make([][]regime.Verdict, (to.Sub(from)+week-1)/week)
-	err = forecast.InParallel(len(weeks), func(k int) error {
+	err = parallel.For(len(weeks), func(k int) error {
 		cutoff := from.Add(time.Duration(k) * week)
 		fit, err := task.Fit(ctx, history.AsOf(cutoff), nil, nil)
 		if err != nil {

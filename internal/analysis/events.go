@@ -8,6 +8,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/forecast/joint"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 )
 
 // Limits of the event studies.
@@ -127,7 +128,7 @@ func (p Impulse) Study(ctx context.Context, fit *joint.Fit, view market.View, co
 		result.Warnings = append(result.Warnings, market.Warnf("saturated",
 			"the impulse takes a price beyond anything in the fit's training window, and counts as the most extreme there; a larger one would change little or nothing"))
 	}
-	return result, forecast.InParallel(len(views), func(j int) error {
+	return result, parallel.For(len(views), func(j int) error {
 		r := &result.Regions[j]
 		r.Region = views[j].Region()
 		for t := 0; t < count && ctx.Err() == nil; t++ {

@@ -7,12 +7,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 )
 
 func TestInParallelDoesEachPieceOnce(t *testing.T) {
 	done := make([]int, 100)
-	err := forecast.InParallel(len(done), func(i int) error {
+	err := parallel.For(len(done), func(i int) error {
 		done[i]++
 		return nil
 	})
@@ -23,10 +23,10 @@ func TestInParallelDoesEachPieceOnce(t *testing.T) {
 
 func TestInParallelReturnsAnErrorOrAPanic(t *testing.T) {
 	results := []error{nil, io.ErrUnexpectedEOF, nil}
-	if err := forecast.InParallel(len(results), func(i int) error { return results[i] }); !errors.Is(err, io.ErrUnexpectedEOF) {
+	if err := parallel.For(len(results), func(i int) error { return results[i] }); !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("an error: got %v", err)
 	}
-	err := forecast.InParallel(2, func(i int) error { return results[:1][i] })
+	err := parallel.For(2, func(i int) error { return results[:1][i] })
 	if err == nil || !strings.Contains(err.Error(), "index out of range") || !strings.Contains(err.Error(), "parallel_test.go") {
 		t.Errorf("a panic: got %v", err)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/forecast/scenario"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -90,7 +91,7 @@ func (v *Valuation) Resample(ctx context.Context, pasts []Past, r Resampling) (M
 		}
 		m.blocks = append(m.blocks, b)
 	}
-	err = forecast.InParallel(len(pasts), func(k int) error {
+	err = parallel.For(len(pasts), func(k int) error {
 		m.Price[k] = v.copyBlocks(k, pasts[k].Price, size, shifts)
 		v.repair(k, m.Price[k])
 		if pasts[k].Load != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast/catalogue"
 	"github.com/meritcast/meritcast/internal/forecast/scenario"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
@@ -162,8 +163,8 @@ func (s *Service) draw(ctx context.Context, g Stage, settings PathSettings, path
 	)
 	for k, request := range requests {
 		group.Go(func() {
-			// InParallel turns a panic into an error.
-			failures[k] = forecast.InParallel(1, func(int) (err error) {
+			// For turns a panic into an error.
+			failures[k] = parallel.For(1, func(int) (err error) {
 				if forecasts[k], err = s.Forecast(ctx, request); err == nil {
 					margins[k], err = s.margin(ctx, forecasts[k])
 				}

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/analysis/volatility"
-	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
@@ -76,7 +76,7 @@ func (s *Service) Volatility(ctx context.Context, request VolatilityRequest) (Vo
 	}
 	answer.Regions = make([]volatility.Result, len(regions))
 	warnings := make([][]market.Warning, len(regions))
-	err = forecast.InParallel(len(regions), func(i int) error {
+	err = parallel.For(len(regions), func(i int) error {
 		read := market.Span{From: spans[i].From.Add(-volatility.Lookback - time.Hour), To: spans[i].To.Add(time.Hour)}
 		_, history, err := s.store.History(ctx, regions[i].ID, read, func(store.Region) []string { return []string{market.Price} })
 		if err == nil {

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/bayesqr"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -124,7 +124,7 @@ func (s Study) regress(ctx context.Context, h *Heading, names []string, outcomes
 		counting sync.Mutex
 		done     float64
 	)
-	err := forecast.InParallel(len(fits), func(n int) (err error) {
+	err := parallel.For(len(fits), func(n int) (err error) {
 		fits[n], err = designs[n/len(levels)].estimate(ctx, levels[n%len(levels)], s.Sampler.Draws)
 		counting.Lock()
 		defer counting.Unlock()

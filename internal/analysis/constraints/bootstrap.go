@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/quantreg"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
@@ -100,7 +101,7 @@ func (s *study) bootstrap(ctx context.Context, equation sample, levels []float64
 	const batch = 10 // Draws that share their memory.
 	var done atomic.Int64
 	draws := make([]surface, s.Draws)
-	err := forecast.InParallel((s.Draws+batch-1)/batch, func(b int) error {
+	err := parallel.For((s.Draws+batch-1)/batch, func(b int) error {
 		states := make([]state, len(equation.states))
 		for draw := b * batch; draw < min((b+1)*batch, s.Draws) && ctx.Err() == nil; draw++ {
 			counts := pickDays(days, s.Seed, draw)

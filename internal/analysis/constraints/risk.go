@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/meritcast/meritcast/internal/forecast"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/quantreg"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
@@ -66,7 +67,7 @@ func (s *study) measureRisk(ctx context.Context, states []state) error {
 			estimate estimator
 		}{{"historical", historical}, {"regression", regression}} {
 			risks := make([]ValueAtRisk, len(s.Levels))
-			err := forecast.InParallel(len(risks), func(k int) error {
+			err := parallel.For(len(risks), func(k int) error {
 				risk := &risks[k]
 				*risk = ValueAtRisk{State: part.name, Method: method.name, Level: s.Levels[k]}
 				coefficients, err := method.estimate(ctx, part, len(part.y), risk.Level)

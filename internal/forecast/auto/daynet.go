@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/neural"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -104,7 +104,7 @@ func (m *model) fitDayNetworks(ctx context.Context, f *frame, span market.Span, 
 	for _, features := range l.rows {
 		data.X = append(data.X, d.Inputs.apply(nil, features))
 	}
-	return d, forecast.InParallel(len(d.Networks), func(k int) (err error) {
+	return d, parallel.For(len(d.Networks), func(k int) (err error) {
 		options := dayOptions
 		options.Seed = stats.Hash(seed, uint64(k))
 		d.Networks[k], _, err = neural.Fit(ctx, data, options)

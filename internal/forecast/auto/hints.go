@@ -11,6 +11,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/forecast/lear"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 )
 
 // hints are the forecasts that come from outside a row. Each is NaN where there is none.
@@ -68,7 +69,7 @@ func (f *frame) forecastDay(r *regressions, o *origin) *wholeDay {
 
 // fitDays estimates the members that forecast whole days.
 func (m *model) fitDays(ctx context.Context, training forecast.Training, f *frame, span market.Span, r *regressions) error {
-	return forecast.InParallel(2, func(part int) (err error) {
+	return parallel.For(2, func(part int) (err error) {
 		if part == 0 {
 			r.Days, err = m.fitDayNetworks(ctx, f, span, training.Seed())
 		} else if f.pressure != nil {

@@ -7,10 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/boost"
 	"github.com/meritcast/meritcast/internal/numeric/neural"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -79,7 +79,7 @@ func (m *model) learn(ctx context.Context, f *frame, span market.Span, seed uint
 		}
 	}
 	var done atomic.Int64
-	return fitted, forecast.InParallel(len(work), func(i int) error {
+	return fitted, parallel.For(len(work), func(i int) error {
 		defer func() { progress(float64(done.Add(1)) / float64(len(work))) }()
 		return work[i]()
 	})

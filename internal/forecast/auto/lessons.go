@@ -7,6 +7,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -35,7 +36,7 @@ func (m *model) lessons(f *frame, span market.Span, seed uint64) (*lessons, erro
 	halfLife := lessonHalfLives * float64(m.HalfLifeDays) * float64(market.Day)
 	// A short history has few rows to spare.
 	scarcity := max(float64(120*market.Day)/float64(span.To.Sub(span.From)), 1)
-	err := forecast.InParallel(len(parts), func(p int) error {
+	err := parallel.For(len(parts), func(p int) error {
 		chance := func(start time.Time) float64 {
 			return scarcity * lessonShares[p] * math.Exp2(-float64(span.To.Sub(start))/halfLife)
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 )
 
 // estimate fits every member.
@@ -48,7 +49,7 @@ func (m *model) regress(ctx context.Context, f *frame, span market.Span, seed ui
 	advance := func(cost int64) {
 		progress(float64(done.Add(cost)) / float64(len(blocks)+pooledCost*len(bands)))
 	}
-	err := forecast.InParallel(len(bands), func(b int) (err error) {
+	err := parallel.For(len(bands), func(b int) (err error) {
 		defer advance(pooledCost)
 		samples[b] = m.collect(f, b, span, seed)
 		pooled[b], err = r.solveLevels(ctx, samples[b].thinned(), prior(bands[b], f.terms(bands[b])), pooledRidge)
@@ -57,7 +58,7 @@ func (m *model) regress(ctx context.Context, f *frame, span market.Span, seed ui
 	if err != nil {
 		return err
 	}
-	err = forecast.InParallel(len(blocks), func(i int) (err error) {
+	err = parallel.For(len(blocks), func(i int) (err error) {
 		defer advance(1)
 		b, k := blocks[i][0], blocks[i][1]
 		r.Bands[b].Blocks[k], err = r.solveLevels(ctx, samples[b].block(bands[b], k), pooled[b], blockRidge)

@@ -149,6 +149,6 @@ func (r *run) compare(model, against *entrant, loss string, first, second []floa
 	statistic, pValue := stats.DieboldMariano(differences, lags)
 	return Comparison{
 		Model: model.Spec.Name, Against: against.Spec.Name, Loss: loss, MeanDifference: stats.Mean(differences),
-		Lags: lags, Statistic: Defined(statistic), PValue: Defined(pValue),
+		Lags: lags, Statistic: forecast.Defined(statistic), PValue: forecast.Defined(pValue),
 	}
 }

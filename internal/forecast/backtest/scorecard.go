@@ -43,18 +43,10 @@ func (t *tally) scores(naive *tally, levels []float64) Scores {
 	return Scores{
 		Count: t.Count, Spikes: t.Spikes,
 		MAE: t.MAE(), RMSE: math.Sqrt(t.squared / count), Bias: t.bias / count,
-		MAPE: Defined(t.percent / float64(t.nonZero)), SMAPE: t.symmetricPercent / count,
-		RelativeMAE: Defined(t.absolute / naive.absolute), Pinball: t.Pinball(), Coverage: t.Coverage(levels),
-		Brier: t.Brier(), AUC: Defined(stats.AUC(t.spikeForecasts, t.nonSpikeForecasts)),
+		MAPE: forecast.Defined(t.percent / float64(t.nonZero)), SMAPE: t.symmetricPercent / count,
+		RelativeMAE: forecast.Defined(t.absolute / naive.absolute), Pinball: t.Pinball(), Coverage: t.Coverage(levels),
+		Brier: t.Brier(), AUC: forecast.Defined(stats.AUC(t.spikeForecasts, t.nonSpikeForecasts)),
 	}
-}
-
-// Defined returns nil for a figure that has no value, since JSON has no NaN.
-func Defined(value float64) *float64 {
-	if math.IsNaN(value) || math.IsInf(value, 0) {
-		return nil
-	}
-	return &value
 }
 
 // scorecard holds one model's tallies.

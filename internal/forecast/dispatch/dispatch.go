@@ -12,6 +12,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/quantreg"
 )
 
@@ -128,7 +129,7 @@ func (p past) regress(ctx context.Context, rows []int) (equations [][]float64, c
 		y[k] = p[market.Price].Values[i+1] - x[1][k]
 	}
 	equations, statuses := make([][]float64, len(levels)), make([]quantreg.Status, len(levels))
-	err = forecast.InParallel(len(levels), func(k int) error {
+	err = parallel.For(len(levels), func(k int) error {
 		fit, err := quantreg.Fit(ctx, x, y, levels[k], quantreg.Options{Ridge: []float64{0, ridge, ridge, ridge}, Tolerance: tolerance})
 		if err == nil {
 			fit.Coefficients[1]++

@@ -9,6 +9,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast/load"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/lognormal"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -96,7 +97,7 @@ func fromDemand(view market.View, step time.Duration, span market.Span) (profile
 	days.scale /= float64(known.Present())
 
 	slots := make([]*slot, grid.Slots)
-	err = forecast.InParallel(grid.Slots, func(s int) error {
+	err = parallel.For(grid.Slots, func(s int) error {
 		values := make([]float64, days.past)
 		for day := range values {
 			values[day] = cells[day*grid.Slots+s]

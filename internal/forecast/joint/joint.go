@@ -15,6 +15,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast/point"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/monotone"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 )
 
 const format = 1
@@ -180,7 +181,7 @@ func (w window) estimate(ctx context.Context, training forecast.Training, s *str
 		}
 		warnings = append(warnings, more...)
 	}
-	err = forecast.InParallel(len(fit.Members), func(i int) (err error) {
+	err = parallel.For(len(fit.Members), func(i int) (err error) {
 		member, errors := &fit.Members[i], fit.errors(i, sample.panel)
 		for _, column := range errors {
 			member.Margins = append(member.Margins, newMargin(column))

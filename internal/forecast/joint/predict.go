@@ -7,6 +7,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 )
 
 // Projection is the forecast of every region of a fit.
@@ -60,7 +61,7 @@ func (f *Fit) Project(ctx context.Context, view market.View, count int) (*Projec
 	}
 	p.projectScores()
 	p.levels = make([][][]float64, len(f.Members))
-	return p, forecast.InParallel(len(f.Members), func(i int) error {
+	return p, parallel.For(len(f.Members), func(i int) error {
 		p.levels[i] = p.projectLevels(i, future)
 		return ctx.Err()
 	})

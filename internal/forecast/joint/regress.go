@@ -9,6 +9,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/numeric/mcmc"
 	"github.com/meritcast/meritcast/internal/numeric/monotone"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -107,7 +108,7 @@ func (f *Fit) regress(ctx context.Context, training forecast.Training, s *sample
 	}
 	var done atomic.Int64
 	prices := make([][][]float64, count*count)
-	err := forecast.InParallel(count*count, func(n int) (err error) {
+	err := parallel.For(count*count, func(n int) (err error) {
 		i, j := n/count, n%count
 		options := monotone.Options{Draws: effort.Draws, Rounds: effort.Rounds, Seed: stats.Hash(training.Seed(), uint64(n))}
 		prices[n], err = f.regressOne(ctx, s, i, j, supplies[i], options)

@@ -9,6 +9,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/lasso"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -62,7 +63,7 @@ func (m Method) Estimate(ctx context.Context, training forecast.Training) (*Esti
 		estimate.Members[len(rows)-1].Weight += 1 / float64(len(m.Windows))
 	}
 	results := make([][hours]lasso.Result, len(rows))
-	err := forecast.InParallel(len(rows), func(i int) (err error) {
+	err := parallel.For(len(rows), func(i int) (err error) {
 		results[i], err = estimate.Members[i].fit(ctx, filled, training.Series, rows[i])
 		return err
 	})

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/numeric/lasso"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 )
 
 // member is LEAR on one window.
@@ -32,7 +32,7 @@ func (m *member) fit(ctx context.Context, grids map[string]grid, target string, 
 	// The prices to explain are compressed as the inputs are, so they come along as a last block.
 	blocks := append(slices.Clone(m.Blocks), block{Series: target})
 	scales, columns := make([]scale, len(blocks)*hours), make([][]float64, len(blocks)*hours)
-	err = forecast.InParallel(len(blocks), func(b int) error {
+	err = parallel.For(len(blocks), func(b int) error {
 		source, scratch := grids[blocks[b].Series], make([]float64, len(days))
 		for hour := range hours {
 			column := make([]float64, len(days))
@@ -58,7 +58,7 @@ func (m *member) fit(ctx context.Context, grids map[string]grid, target string, 
 	if err != nil {
 		return results, err
 	}
-	err = forecast.InParallel(hours, func(hour int) error {
+	err = parallel.For(hours, func(hour int) error {
 		problem, err := design.Problem(columns[inputs+hour])
 		if err != nil {
 			return err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 )
 
 const (
@@ -60,7 +61,7 @@ func replay(ctx context.Context, training forecast.Training, from time.Time, hor
 	result := errors{Scale: NewScale(actual.Values)}
 	first := view.Region().Ceil(from, step)
 	found := make([][len(leads)][]float64, max((view.AsOf().Sub(first)-step)/originSpacing+1, 0))
-	err := forecast.InParallel(len(found), func(k int) error {
+	err := parallel.For(len(found), func(k int) error {
 		origin, reach := first.Add(time.Duration(k)*originSpacing), horizon
 		if k%farEvery != 0 {
 			reach = min(reach, market.Day)

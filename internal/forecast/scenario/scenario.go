@@ -19,6 +19,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/linalg"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -111,7 +112,7 @@ func (c Copula) Warnings() []market.Warning {
 // Draw returns count paths for each margin. The same seed gives the same paths.
 func (c Copula) Draw(ctx context.Context, count int, seed uint64) ([]Paths, error) {
 	rolled, drawn := c.roll(count, seed), make([]Paths, len(c.margins))
-	err := forecast.InParallel(len(c.margins), func(k int) error {
+	err := parallel.For(len(c.margins), func(k int) error {
 		m := c.margins[k]
 		drawn[k] = slices.Collect(slices.Chunk(make([]float64, count*len(m.Distributions)), len(m.Distributions)))
 		strata, order := make([]float64, count), newRanking(count)

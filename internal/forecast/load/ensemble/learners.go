@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/numeric/boost"
 	"github.com/meritcast/meritcast/internal/numeric/neural"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -114,7 +114,7 @@ func (t *team) fitLearners(ctx context.Context, f *frame, lessons []lesson, seed
 	if l.Trees = make([]*boost.Model, folds); t.Regressions != nil {
 		l.Networks = make([]*neural.Network, folds)
 	}
-	return l, forecast.InParallel(len(l.Trees)+len(l.Networks), func(job int) (err error) {
+	return l, parallel.For(len(l.Trees)+len(l.Networks), func(job int) (err error) {
 		fold := job % folds
 		if job < len(l.Networks) {
 			l.Networks[fold], err = fitNetwork(ctx, examples, fold, seed+uint64(fold))

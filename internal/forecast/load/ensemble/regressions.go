@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/numeric/linalg"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -45,7 +45,7 @@ func (t *team) fitRegressions(ctx context.Context, f *frame, lessons []lesson) e
 	for fold := range folds {
 		t.foldRegressions[fold] = make([][]float64, f.Slots)
 	}
-	return forecast.InParallel(f.Slots, func(slot int) (err error) {
+	return parallel.For(f.Slots, func(slot int) (err error) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

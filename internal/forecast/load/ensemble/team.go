@@ -7,6 +7,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 )
 
 // sight says which inputs a team needs to know for the day that it forecasts.
@@ -109,7 +110,7 @@ func (m *model) fitTeam(ctx context.Context, training forecast.Training, f *fram
 	slices.SortFunc(lessons, func(a, b lesson) int { return b.today - a.today })
 	lessons = lessons[:min(len(lessons), errorDays)]
 	misses := slices.Repeat([]float64{math.NaN()}, len(f.actual))
-	err = forecast.InParallel(len(lessons), func(i int) error {
+	err = parallel.For(len(lessons), func(i int) error {
 		var r row
 		l := &lessons[i]
 		for slot := range f.Slots {

@@ -14,6 +14,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast/load/equations"
 	"github.com/meritcast/meritcast/internal/market"
 	"github.com/meritcast/meritcast/internal/numeric/bayesqr"
+	"github.com/meritcast/meritcast/internal/numeric/parallel"
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
@@ -62,7 +63,7 @@ func (m *model) Fit(ctx context.Context, training forecast.Training) (forecast.E
 		mutex    sync.Mutex
 		done     int
 	)
-	err = forecast.InParallel(len(outcomes), func(i int) (err error) {
+	err = parallel.For(len(outcomes), func(i int) (err error) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
