@@ -67,6 +67,16 @@ func TestDashboardOnTheDemo(t *testing.T) {
 		contains(p.t, p.text("#chart-price [aria-live]"), evening, "Median "+cells[2])
 	})
 
+	p.step("the price scale has room for both ends", func() {
+		axis := testkit.Must(chromedp.Run(p.ctx, chromedp.Evaluate[[]float64](`import(document.querySelector("[href$='axes.js']").href).then(({priceAxis}) => {
+			const {ticks, place} = priceAxis({spike_threshold: 300});
+			return [320 * (place(0) - place(-50)) / (place(17500) - place(-60)), ...ticks(-60, 17500, 320)];
+		})`, chromedp.EvalAwaitPromise)))(p.t)
+		// By hand: asinh(1) / (asinh(350) + asinh(1.2)) of 320 pixels.
+		p.shows("37.3", axis[0])
+		contains(p.t, fmt.Sprint(axis[1:]), "[-50 0 50 100 300 1000 3000 10000]")
+	})
+
 	p.step("back and forward", func() {
 		p.open("forecast" + query)
 		p.set("horizon", "6h")
@@ -121,6 +131,7 @@ func TestDashboardOnTheDemo(t *testing.T) {
 		p.open("schedule" + query)
 		p.set("site-assets-0-power_mw", "much")
 		p.await("#trouble", "assets[0].power_mw")
+		contains(p.t, p.eval(`document.querySelector("[aria-invalid=true]")?.id`), "power_mw")
 		p.set("site-json", "{")
 		contains(p.t, p.eval(`document.querySelector(".fault").textContent`), "not valid JSON")
 		p.click("#undo")
@@ -140,6 +151,9 @@ func TestDashboardOnTheDemo(t *testing.T) {
 		p.shows(p.tile("Expected shortfall"), risk.ExpectedShortfall)
 		p.shows(p.row("positions", "swap")[4], risk.Positions[1].Contribution.Var)
 		p.shows(p.row("distribution-of-earnings", "")[1], risk.Histogram.Shares[0])
+
+		p.set("example", "retailer-year")
+		p.await("#picture", "resampled paths")
 	})
 
 	p.step("offers, spikes and volatility", func() {
@@ -181,8 +195,8 @@ func TestDashboardOnTheDemo(t *testing.T) {
 		}
 	})
 
-	p.step("keys", func() {
-		key := strings.TrimSpace(s.run("keys", "create", "desk", "--scope", "read"))
+	p.step("keys, one with a lower rate than a page asks for", func() {
+		key := strings.TrimSpace(s.run("keys", "create", "desk", "--scope", "read", "--rate-limit", "5/s"))
 		testkit.Eventually(p.t, "the key to be needed", func() bool {
 			status, _ := p.do(http.MethodGet, "/v1/models", nil)
 			return status == http.StatusUnauthorized
@@ -204,6 +218,6 @@ func TestDashboardOnTheDemo(t *testing.T) {
 		if strings.Contains(command+p.eval("location.href + JSON.stringify(localStorage)"), key) {
 			p.t.Error("the key is in the command, the address or lasting storage")
 		}
-		contains(p.t, p.shell(command, "MERITCAST_KEY="+key), `"intervals"`)
-	}, "status of 401", "status of 403")
+		testkit.Eventually(p.t, "curl to get past the rate limit", func() bool { return strings.Contains(p.shell(command, "MERITCAST_KEY="+key), `"intervals"`) })
+	}, "status of 401", "status of 403", "status of 429")
 }

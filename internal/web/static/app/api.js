@@ -58,9 +58,10 @@ export const urlOf = ({ path, query }) => new URL(`.${path}${readable(query)}`, 
  * Sends a call, and asks for a key for as long as the service wants another.
  * @param {Call} request
  * @param {AbortSignal} [signal]
+ * @param {number} [patience] The seconds for which to wait out a rate limit. Starting a whole page again would only meet it again.
  * @returns {Promise<Response>}
  */
-export async function exchange(request, signal) {
+export async function exchange(request, signal, patience = 30) {
   const key = storedKey();
   const headers = new Headers(key ? { Authorization: `Bearer ${key}` } : {});
   const body = request.body instanceof File ? request.body : request.body && JSON.stringify(request.body);
@@ -74,7 +75,12 @@ export async function exchange(request, signal) {
   if (response.status === 401 && (storedKey() !== key || (await askForKey(key ? "The service did not accept that key." : "This service needs a key.")))) {
     return exchange(request, signal);
   }
-  throw new Failure(detail, response.status, Number(response.headers.get("Retry-After")) || 0);
+  const retryAfter = Number(response.headers.get("Retry-After")) || 0;
+  if (response.status === 429 && retryAfter > 0 && retryAfter <= patience) {
+    await new Promise((resolve) => setTimeout(resolve, 1000 * retryAfter));
+    return exchange(request, signal, patience - retryAfter);
+  }
+  throw new Failure(detail, response.status, retryAfter);
 }
 
 /** @param {Response} response */

@@ -33,6 +33,18 @@ const writeOffset = (offset) => (offset < 0 ? "-" : "+") + new Date(Math.abs(off
 /** @param {number} offset */
 const nameOffset = (offset) => (offset ? `UTC${writeOffset(offset).replace(/^(.)0/, "$1").replace(":00", "").replace("-", "−")}` : "UTC");
 
+/**
+ * Nothing for a zone that the browser does not know, whose times are then shown in UTC and labelled so.
+ * @param {string} timeZone
+ */
+function offsetsIn(timeZone) {
+  try {
+    return new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" });
+  } catch {
+    return undefined;
+  }
+}
+
 export class Clock {
   #fixed = 0;
   /** @type {Intl.DateTimeFormat | undefined} */
@@ -41,7 +53,7 @@ export class Clock {
   /** @param {string} zone An IANA name or an offset. */
   constructor(zone) {
     if (/^(UTC|GMT)?([+-]|$)/i.test(zone)) this.#fixed = readOffset(zone);
-    else this.#zone = new Intl.DateTimeFormat("en", { timeZone: zone, timeZoneName: "longOffset" });
+    else this.#zone = offsetsIn(zone);
     this.label = this.#zone ? zone : nameOffset(this.#fixed);
   }
 

@@ -52,6 +52,7 @@ function fieldControl(spec, owner, id, onEdit) {
   /** @param {unknown} next */
   const set = (next) => {
     setAt(owner, path, next);
+    document.getElementById(id)?.setAttribute("aria-invalid", String(typeof next === "string" && !choices && kind !== "text" && kind !== "date"));
     onEdit(false);
   };
   if (kind === "check") {

@@ -7,7 +7,7 @@ import { jobCall, unfinished } from "../app/jobs.js";
 import { changed, go, param } from "../app/route.js";
 import { badge, card, table, tile, tiles } from "../ui/blocks.js";
 import { modelSelect, regionSelect, stepSelect, targetSelect } from "../ui/controls.js";
-import { h } from "../ui/dom.js";
+import { disclosure, h } from "../ui/dom.js";
 import { jobCard } from "../ui/jobs.js";
 import { actionButton, emptyState, noPrices } from "../ui/notices.js";
 
@@ -32,11 +32,9 @@ const fitCard = (market, fit) =>
   card(
     `Fit of ${fit.model} for ${fit.region} ${fit.target}`,
     `${fit.id} · trained on ${trainedOn(market, fit)} ${market.clock.label}`,
-    tiles(
-      tile("Observations", whole(fit.diagnostics?.observations)),
-      tile("Converged", fit.diagnostics?.converged ? "Yes" : "No"),
-      ...(fit.diagnostics?.statistics ?? []).slice(0, 10).map(({ name, value }) => tile(words(name), plain(Number(value.toPrecision(4))))),
-    ),
+    tiles(tile("Observations", whole(fit.diagnostics?.observations)), tile("Converged", fit.diagnostics?.converged ? "Yes" : "No"), tile("Step", fit.step)),
+    Boolean(fit.diagnostics?.statistics.length) &&
+      disclosure("statistics", "Show its statistics", () => [table("Statistics", fit.diagnostics?.statistics ?? [], [["Statistic", ({ name }) => words(name)], ["Value", ({ value }) => plain(value)]])]),
   );
 
 /** @type {Page} */

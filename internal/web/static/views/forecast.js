@@ -110,7 +110,7 @@ function outcomeTile(market, { forecast, history }) {
     const actual = actuals.get(start);
     return actual == null ? [] : [{ error: Math.abs(actual - median), within: actual >= quantiles["0.05"] && actual <= quantiles["0.95"] }];
   });
-  const note = `Mean error ${market.price(mean(known.map(({ error }) => error)))}`;
+  const note = `Median's MAE: ${market.price(mean(known.map(({ error }) => error)))}`;
   return known.length > 0 && tile("Actuals within 5–95%", `${known.filter(({ within }) => within).length} of ${known.length}`, note);
 }
 

@@ -35,19 +35,28 @@ function choose(files) {
   go({}, { keepControls: true });
 }
 
+/**
+ * The whole page takes files, as the browser would else leave it to show one that misses the zone.
+ * @param {DragEvent} event
+ */
+function onDrag(event) {
+  const zone = document.getElementById("drop");
+  if (!zone || !event.dataTransfer?.types.includes("Files")) return;
+  event.preventDefault();
+  zone.classList.toggle("over", event.type === "dragover");
+  if (event.type === "drop") choose(event.dataTransfer.files);
+}
+for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) addEventListener(type, onDrag);
+
 function dropZone() {
   const picker = h("input", { type: "file", id: "files", multiple: true, className: "unseen", onchange: () => choose(picker.files ?? []) });
-  const zone = h("label", "drop", picker, h("strong", {}, "Drop files here, or choose them"), h("span", "note", "AEMO's and IESO's files, weather, or any table of times and values: CSV, xlsx, JSON, zip or gzip. Nothing is stored until you confirm."));
-  zone.ondragover = (event) => {
-    event.preventDefault();
-    zone.classList.add("over");
-  };
-  zone.ondragleave = () => zone.classList.remove("over");
-  zone.ondrop = (event) => {
-    event.preventDefault();
-    choose(event.dataTransfer?.files ?? []);
-  };
-  return zone;
+  return h(
+    "label",
+    { id: "drop", className: "drop" },
+    picker,
+    h("strong", {}, "Drop files here, or choose them"),
+    h("span", "note", "AEMO's and IESO's files, weather, or any table of times and values: CSV, xlsx, JSON, zip or gzip. Nothing is stored until you confirm."),
+  );
 }
 
 /**

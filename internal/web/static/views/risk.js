@@ -2,6 +2,7 @@
 
 import { call } from "../app/api.js";
 import { marketOf } from "../app/catalogue.js";
+import { day, duration } from "../app/clock.js";
 import { compact, counted, percent, roundPercent, whole, words } from "../app/format.js";
 import { param } from "../app/route.js";
 import { linearAxis } from "../charts/axes.js";
@@ -95,7 +96,9 @@ export const risk = {
   async load({ market, markets, ask }) {
     if (!market.prices) return noPrices(market.id);
     const book = await chosenBook();
-    const body = { ...book, region: market.id, step: param("step") ?? book.step, model: param("model") ?? book.model, as_of: param("as_of") ?? book.as_of };
+    // Beyond a week the prices are resampled, and the service takes no model.
+    const model = typeof book.horizon === "string" && duration(book.horizon) > 7 * day ? undefined : param("model");
+    const body = { ...book, region: market.id, step: param("step") ?? book.step, model: model ?? book.model, as_of: param("as_of") ?? book.as_of };
     const riskCall = call("post", "/v1/risk", { query: { wait: "0s" }, body });
     const assessed = await ask(riskCall);
     // Each position may name a region of its own, and the first gives the clock and the currency.

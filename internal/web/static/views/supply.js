@@ -21,7 +21,7 @@ const curveCard = (market, study, { region, curve }) =>
     `Price by the supply of ${region}`,
     `${study.unit} · fitted on ${market.clock.date(study.trained_from)} to ${market.clock.date(study.model.trained_to)}`,
     chart({
-      label: `Supply curve of ${region}`, heading: "Supply", points: curve.map(({ mw }) => mw), name: (i) => megawatts(curve[i].mw),
+      label: `Supply curve of ${region}`, size: "tall", heading: "Supply", points: curve.map(({ mw }) => mw), name: (i) => megawatts(curve[i].mw),
       x: linearAxis({ label: megawatts, spacing: 80 }), y: priceAxis(market), format: market.price,
       series: [
         { label: `${roundPercent(study.credibility)} credible band`, colour: "band-inner", values: curve.map(({ upper }) => upper), lower: curve.map(({ lower }) => lower) },
