@@ -200,6 +200,9 @@ func (p *tab) shows(text string, want float64) {
 	if strings.HasSuffix(text, "%") {
 		want *= 100
 	}
+	if strings.HasPrefix(text, "<") && want > 0 && want < got {
+		return
+	}
 	if !(math.Abs(got-want) <= 0.5001*math.Pow10(-len(parts[1]))) {
 		p.t.Errorf("the page shows %q, and the API gives %v", text, want)
 	}

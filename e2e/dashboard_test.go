@@ -33,7 +33,7 @@ func (p *tab) shell(command string, environment ...string) string {
 		p.t.Skip("there is no curl")
 	}
 	shell := exec.Command("sh", "-c", command)
-	shell.Env = append(environment, "PATH="+os.Getenv("PATH"))
+	shell.Env = append([]string{"PATH=" + os.Getenv("PATH")}, environment...)
 	return string(testkit.Must(shell.Output())(p.t))
 }
 

@@ -21,19 +21,19 @@ import (
 	"github.com/meritcast/meritcast/internal/testkit"
 )
 
-const halfHour = 30 * time.Minute
+const southernStep = 30 * time.Minute
 
 // southern makes up half-hours of two linked regions, as a table and as AEMO's report of the flows between them.
 func southern(from, to time.Time) (table, flows string) {
 	table = "region,time,price,demand\n"
 	rows := []string{"I,TRADING,INTERCONNECTORRES,2,SETTLEMENTDATE,RUNNO,INTERCONNECTORID,METEREDMWFLOW,MWFLOW,MWLOSSES"}
-	for start := from; start.Before(to); start = start.Add(halfHour) {
+	for start := from; start.Before(to); start = start.Add(southernStep) {
 		swing := func(period float64) float64 { return math.Sin(2 * math.Pi * float64(start.Unix()) / period) }
 		demand, flow := 5000+1000*swing(86400)+50*swing(7777), 200+200*swing(12345)
 		for i, id := range []string{"VIC1", "SA1"} {
 			table += fmt.Sprintf("%s,%s,%.2f,%.0f\n", id, start.Format(time.RFC3339), (demand+flow)/50+3*swing(4321+999*float64(i)), demand)
 		}
-		for past := market.DispatchStep; past <= halfHour; past += market.DispatchStep {
+		for past := market.DispatchStep; past <= southernStep; past += market.DispatchStep {
 			rows = append(rows, fmt.Sprintf("D,TRADING,INTERCONNECTORRES,2,%s,1,V-SA,%.0[2]f,%.0[2]f,0", start.Add(past).Format(aemoTime), flow))
 		}
 	}
@@ -47,7 +47,7 @@ func predispatch(start time.Time) string {
 	made := start.Add(-time.Hour)
 	day := made.Add(-4 * time.Hour)
 	return string(feedtest.Report(made, "I,PREDISPATCH,REGION_PRICES,1,PREDISPATCHSEQNO,RUNNO,REGIONID,INTERVENTION,RRP,LASTCHANGED,DATETIME",
-		fmt.Sprintf("D,PREDISPATCH,REGION_PRICES,1,%s%02d,1,VIC1,0,123.45,%s,%s", day.Format("20060102"), 2*day.Hour()+day.Minute()/30+1, made.Format(aemoTime), start.Add(halfHour).Format(aemoTime))))
+		fmt.Sprintf("D,PREDISPATCH,REGION_PRICES,1,%s%02d,1,VIC1,0,123.45,%s,%s", day.Format("20060102"), 2*day.Hour()+day.Minute()/30+1, made.Format(aemoTime), start.Add(southernStep).Format(aemoTime))))
 }
 
 func (s server) upload(file string) {
@@ -71,7 +71,7 @@ func (p *tab) drop(path string) {
 func TestDashboardFromAnEmptyDatabase(t *testing.T) {
 	s := newSharedSite(t)
 	p := s.serve("--workers=0").browse()
-	now := time.Now().In(market.NEMTime).Truncate(halfHour)
+	now := time.Now().In(market.NEMTime).Truncate(southernStep)
 
 	p.step("empty states", func() {
 		advice := map[string]string{"market/offers": "import AEMO's", "data/sync": "MERITCAST_SYNC=aemo", "data/import": "Drop files here"}
@@ -209,8 +209,9 @@ func TestDashboardFromAnEmptyDatabase(t *testing.T) {
 			testkit.Must(chromedp.Call(p.ctx, network.SetBlockedURLs, network.SetBlockedURLsParams{URLPatterns: patterns}))(p.t)
 		}
 		block(&network.BlockPattern{URLPattern: p.URL + "/v1/*", Block: true})
+		before := p.sent("GET /v1/")
 		contains(p.t, p.csv(), "VIC1")
-		if p.sent("GET /v1/coverage") != 1 {
+		if p.sent("GET /v1/") != before {
 			p.t.Error("the hidden page refreshed")
 		}
 		p.eval(`[delete document.hidden, document.dispatchEvent(new Event("visibilitychange"))]`)

@@ -17,6 +17,9 @@ const prose = (message) =>
     .split("`")
     .map((part, i) => (i % 2 ? h("code", {}, part) : part));
 
+/** A long list is folded, and these stay in view, the last first. */
+const foremost = ["stale", "fallback", "not_a_forecast", "simulated"];
+
 /** @param {Schemas["Warning"]} warning */
 function warningItem(warning) {
   const waiting = awaitedFit(warning);
@@ -34,7 +37,7 @@ function warningItem(warning) {
  * @param {string} owner Tells the list from others on the page.
  */
 export function warningList(warnings, owner) {
-  const distinct = [...new Map(warnings.map((warning) => [warning.message, warning])).values()];
+  const distinct = [...new Map(warnings.map((warning) => [warning.message, warning])).values()].sort((a, b) => foremost.indexOf(b.code) - foremost.indexOf(a.code));
   if (!distinct.length) return undefined;
   const items = distinct.map(warningItem);
   const rest = items.length > 3 ? items.splice(2) : [];
