@@ -1035,11 +1035,12 @@ paths:
   /v1/coverage:
     get:
       operationId: getCoverage
-      x-heavy: always
+      x-heavy: if-large
       tags: [Data]
       summary: Show each series' range, step, gaps and age
       parameters:
         - $ref: "#/components/parameters/anyRegionParam"
+        - {name: brief, in: query, description: "Skips the search for gaps, which reads every value. `intervals`, `missing` and `gap_count` are then 0.", schema: {type: boolean}}
         - $ref: "#/components/parameters/formatParam"
       responses:
         "200":

@@ -66,6 +66,8 @@ func TestImportHistoryAndCoverage(t *testing.T) {
 	prices := series[3]
 	expect(t, "coverage", fmt.Sprintln(len(series), prices.Name, prices.Step, prices.Intervals, prices.Missing, stamp(prices.Gaps[0].Start)), "4 price 30m 3 1 2021-09-30T23:00:00+10:00\n")
 	expect(t, "age", prices.AgeSeconds, now.Unix()-prices.To.Unix())
+	brief := get[client.Coverage](r, "/v1/coverage?region=QLD1&brief=true").Series
+	expect(t, "brief coverage", fmt.Sprint(len(brief), brief[3].To.Equal(series[3].To), brief[3].Intervals, brief[3].Gaps), "4 true 0 []")
 	expect(t, "coverage as CSV", strings.Count(r.do(http.MethodGet, "/v1/coverage?format=csv", "").body, "\n"), 5)
 }
 

@@ -43,7 +43,7 @@ func historyBody(h service.History) contract.History {
 }
 
 func (s *server) GetCoverage(w http.ResponseWriter, r *http.Request, p contract.GetCoverageParams) {
-	coverage, err := s.service.Coverage(r.Context(), p.Region)
+	coverage, err := s.service.Coverage(r.Context(), p.Region, p.Brief)
 	body := contract.Coverage{
 		Series: each(coverage.Series, coverageBody), Vintages: each(coverage.Vintages, vintageCoverageBody),
 		Tables: each(coverage.Tables, func(e service.Extent) contract.TableCoverage {
@@ -63,7 +63,7 @@ func coverageBody(c service.SeriesCoverage) contract.SeriesCoverage {
 	return contract.SeriesCoverage{
 		Region: c.Region.ID, Simulated: c.Region.Simulated, Name: c.Name, Timing: string(c.Timing), Step: market.FormatDuration(c.Step),
 		From: c.Span.From, To: c.Span.To, AgeSeconds: int64(c.Age / time.Second),
-		Intervals: int(c.Span.To.Sub(c.Span.From)/c.Step) - c.Missing, Missing: c.Missing, GapCount: c.GapCount, Credit: c.Credit,
+		Intervals: c.Stored, Missing: c.Missing, GapCount: c.GapCount, Credit: c.Credit,
 		Gaps: each(c.Gaps, func(gap market.Span) contract.Gap {
 			return contract.Gap{Start: c.Region.Local(gap.From), End: c.Region.Local(gap.To)}
 		}),

@@ -3572,6 +3572,9 @@ type GetCoverageParams struct {
 	// Region Only this region.
 	Region AnyRegionParam `form:"region,omitempty" json:"region,omitempty"`
 
+	// Brief Skips the search for gaps, which reads every value. `intervals`, `missing` and `gap_count` are then 0.
+	Brief bool `form:"brief,omitempty" json:"brief,omitempty"`
+
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
@@ -8504,6 +8507,14 @@ func NewGetCoverageRequest(server string, params *GetCoverageParams) (*http.Requ
 		var rawQueryFragments []string
 
 		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "region", params.Region, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "brief", params.Brief, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
 			return nil, err
 		} else {
 			for _, qp := range strings.Split(queryFrag, "&") {

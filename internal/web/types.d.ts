@@ -27,6 +27,7 @@ type Json = Record<string, unknown>;
 /** What the service holds. */
 interface Catalogue {
   regions: Schemas["Region"][];
+  /** Brief: it counts no intervals or gaps. */
   coverage: Schemas["Coverage"];
   models: Schemas["Model"][];
 }

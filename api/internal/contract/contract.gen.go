@@ -3569,6 +3569,9 @@ type GetCoverageParams struct {
 	// Region Only this region.
 	Region AnyRegionParam `form:"region,omitempty" json:"region,omitempty"`
 
+	// Brief Skips the search for gaps, which reads every value. `intervals`, `missing` and `gap_count` are then 0.
+	Brief bool `form:"brief,omitempty" json:"brief,omitempty"`
+
 	// Format `json` or `csv`. `Accept: text/csv` also gives CSV.
 	Format FormatParam `form:"format,omitempty" json:"format,omitempty"`
 }
@@ -7196,6 +7199,19 @@ func (siw *ServerInterfaceWrapper) GetCoverage(w http.ResponseWriter, r *http.Re
 			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "region"})
 		} else {
 			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "region", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "brief" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "brief", r.URL.Query(), &params.Brief, runtime.BindQueryParameterOptions{Type: "boolean", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "brief"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "brief", Err: err})
 		}
 		return
 	}

@@ -19,7 +19,7 @@ export function forgetCatalogue() {
 /** @param {AbortSignal} signal */
 async function readCatalogue(signal) {
   if (!kept || Date.now() - kept.at > shelfLife) {
-    const [{ regions }, coverage, { models }] = await Promise.all([send(get("/v1/regions"), signal), send(get("/v1/coverage"), signal), send(get("/v1/models"), signal)]);
+    const [{ regions }, coverage, { models }] = await Promise.all([send(get("/v1/regions"), signal), send(get("/v1/coverage", { brief: true }), signal), send(get("/v1/models"), signal)]);
     kept = { catalogue: { regions, coverage, models }, at: Date.now() };
   }
   return kept.catalogue;

@@ -48,7 +48,7 @@ function regionCard(market, all) {
       ["From", (series) => clock.dateTime(series.from)],
       ["Stored", (series) => timeline(series, from, to), "text"],
       ["To", (series) => clock.dateTime(series.to)],
-      ["Age", (series) => (series === market.prices && isStale(series) ? badge(age(series.age_seconds), "warn") : age(series.age_seconds))],
+      ["Age", (series) => (series.name === "price" && series.to === market.prices?.to && isStale(series) ? badge(age(series.age_seconds), "warn") : age(series.age_seconds))],
       ["Values", ({ intervals }) => whole(intervals)],
       ["Gaps", ({ gap_count }) => (gap_count ? badge(counted(gap_count, "gap"), "warn") : "None")],
     ]),
@@ -68,14 +68,15 @@ function regionCard(market, all) {
 export const coverage = {
   path: "data/coverage",
   tab: "Coverage",
-  refresh: 60,
+  refresh: 300,
   controls: ({ markets }) => [select("Region", "region", [["", "All regions"], ...markets.map(regionChoice)])],
-  load({ markets, coverage: { series, vintages, tables } }) {
+  async load({ markets, ask }) {
     const only = param("region") && marketOf(markets, param("region") ?? "").id;
-    const stored = markets.filter(({ id }) => !only || id === only).map((market) => ({ market, all: series.filter(({ region }) => region === market.id) })).filter(({ all }) => all.length > 0);
-    const runs = vintages.filter(({ subject }) => !only || subject === only);
-    const sources = [{ name: "Coverage", calls: [get("/v1/coverage", { region: only })] }];
-    if (!stored.length && !runs.length && (only || !tables.length)) return { ...noPrices(only), sources };
+    const coverageCall = get("/v1/coverage", { region: only });
+    const { series, vintages, tables } = await ask(coverageCall);
+    const stored = markets.map((market) => ({ market, all: series.filter(({ region }) => region === market.id) })).filter(({ all }) => all.length > 0);
+    const sources = [{ name: "Coverage", calls: [coverageCall] }];
+    if (!stored.length && !vintages.length && (only || !tables.length)) return { ...noPrices(only), sources };
     /** @type {(subject: string, time: string) => string} */
     const when = (subject, time) => {
       const clock = markets.find(({ id }) => id === subject)?.clock ?? nem;
@@ -85,8 +86,8 @@ export const coverage = {
       sources,
       content: [
         ...stored.map(({ market, all }) => regionCard(market, all)),
-        runs.length > 0 &&
-          card("Other people's forecasts", [...new Set(runs.map(({ credit }) => credit))].filter(Boolean).join(" · "), table("Forecast runs", runs, [
+        vintages.length > 0 &&
+          card("Other people's forecasts", [...new Set(vintages.map(({ credit }) => credit))].filter(Boolean).join(" · "), table("Forecast runs", vintages, [
             ["Of", ({ subject }) => subject],
             ["Source", ({ source }) => source, "text"],
             ["Series", ({ series, step }) => `${series}, ${step}`, "text"],
