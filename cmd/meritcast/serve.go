@@ -30,15 +30,11 @@ func serveCommand() *cobra.Command {
 		Short: "Run the HTTP service on MERITCAST_ADDR (default " + defaultAddr + ")",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			s, err := readSettings()
+			s, logger, err := commandSettings(cmd, slog.LevelInfo)
 			if err != nil {
 				return err
 			}
 			s.workers = &workers.count
-			logger, err := s.logger(cmd.ErrOrStderr(), slog.LevelInfo)
-			if err != nil {
-				return err
-			}
 			e, err := readEntrance()
 			if err != nil {
 				return err

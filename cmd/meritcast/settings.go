@@ -101,19 +101,19 @@ func (s settings) openCluster(ctx context.Context, logger *slog.Logger) (cluster
 	return postgres.Open(ctx, postgres.Config{Dir: s.DataDir, BinDir: s.PostgresBin, Logger: logger})
 }
 
-// commandSettings are those of a command that does its own work and ends.
-func commandSettings(cmd *cobra.Command) (settings, *slog.Logger, error) {
+// commandSettings returns the settings, and a logger on the command's standard error.
+func commandSettings(cmd *cobra.Command, defaultLevel slog.Level) (settings, *slog.Logger, error) {
 	s, err := readSettings()
 	if err != nil {
 		return s, nil, err
 	}
-	logger, err := s.logger(cmd.ErrOrStderr(), slog.LevelWarn)
+	logger, err := s.logger(cmd.ErrOrStderr(), defaultLevel)
 	return s, logger, err
 }
 
-// runOnce is withService for such a command.
+// runOnce is withService for a command that does its own work and ends.
 func runOnce(cmd *cobra.Command, use func(*service.Service) error) error {
-	s, logger, err := commandSettings(cmd)
+	s, logger, err := commandSettings(cmd, slog.LevelWarn)
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,7 @@ func runOnce(cmd *cobra.Command, use func(*service.Service) error) error {
 
 // onDatabase is withDatabase for such a command, where it must not migrate the database.
 func onDatabase(cmd *cobra.Command, use func(url string) error) error {
-	s, logger, err := commandSettings(cmd)
+	s, logger, err := commandSettings(cmd, slog.LevelWarn)
 	if err != nil {
 		return err
 	}

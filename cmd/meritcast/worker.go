@@ -48,15 +48,11 @@ worker answers /healthz, /readyz and /metrics there.`,
 	workers := &workersFlag{count: service.DefaultWorkers, least: 1}
 	command.Flags().Var(workers, "workers", "how many jobs of each kind to run at once")
 	command.RunE = func(cmd *cobra.Command, _ []string) error {
-		s, err := readSettings()
+		s, logger, err := commandSettings(cmd, slog.LevelInfo)
 		if err != nil {
 			return err
 		}
 		s.workers = &workers.count
-		logger, err := s.logger(cmd.ErrOrStderr(), slog.LevelInfo)
-		if err != nil {
-			return err
-		}
 		listener, err := listenForProbes()
 		if err != nil {
 			return err
