@@ -1,6 +1,7 @@
 package api
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"net/http"
@@ -20,9 +21,26 @@ const (
 	answerPatience = 100 * time.Millisecond
 )
 
-type answerKey struct {
-	path, query string
-	asCSV       bool
+// answerKey is a request as it was written, so that finding its answer takes no parsing.
+type answerKey struct{ path, query, accept string }
+
+// keyInContext names a request's answerKey.
+type keyInContext struct{}
+
+// answerIfKept serves a forecast that is ready. It runs after the check of access, and before that of the parameters, which the same request has passed.
+func (s *server) answerIfKept(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.HasPrefix(r.URL.Path, "/v1/forecast/") {
+			key := answerKey{path: r.URL.Path, query: r.URL.RawQuery, accept: r.Header.Get("Accept")}
+			if answer, kept := s.answers.Peek(key); kept {
+				w.Header().Add("Vary", "Accept")
+				answer.ServeHTTP(w, r)
+				return
+			}
+			r = r.WithContext(context.WithValue(r.Context(), keyInContext{}, key))
+		}
+		next.ServeHTTP(w, r)
+	})
 }
 
 // encodedAnswer is a forecast that is ready to send. Requests share it, so nothing changes it.
@@ -51,7 +69,7 @@ func newAnswer(key answerKey, header http.Header, body []byte, lease service.Lea
 	digest.Write(body)
 	header.Set("Content-Length", strconv.Itoa(len(body)))
 	return &encodedAnswer{
-		header: header, body: body, lease: lease, size: len(key.query) + cap(body),
+		header: header, body: body, lease: lease, size: len(key.query) + len(key.accept) + cap(body),
 		etag: `"` + hex.EncodeToString(digest.Sum(nil)[:tagBytes]) + `"`,
 	}
 }

@@ -38,6 +38,7 @@ func TestATagNamesOneAnswerUntilTheDataChanges(t *testing.T) {
 		got := other.do(http.MethodGet, polled, "", "If-None-Match", given)
 		expect(t, "the status for "+given, got.status, want)
 		expect(t, "the tag for "+given, got.header.Get("ETag"), tag)
+		expect(t, "Vary for "+given, strings.Join(got.header.Values("Vary"), ","), "Accept")
 		expect(t, "a body for "+given, got.body == first.body, want == 200)
 	}
 	for _, tc := range []struct{ path, accept, begins string }{

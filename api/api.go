@@ -64,7 +64,7 @@ func New(svc *service.Service, version string, access Access) (chi.Router, error
 	})
 	router.MethodNotAllowed(s.methodNotAllowed(router))
 	contract.HandlerWithOptions(s, contract.ChiServerOptions{
-		BaseRouter:       router.With(s.guard, s.checkParameters),
+		BaseRouter:       router.With(s.guard, s.answerIfKept, s.checkParameters),
 		ErrorHandlerFunc: func(w http.ResponseWriter, r *http.Request, err error) { s.fail(w, r, describeParameterError(r, err)) },
 	})
 	return router, nil

@@ -40,7 +40,7 @@ func serveForecast[T any](s *server, w http.ResponseWriter, r *http.Request, tar
 		s.fail(w, r, err)
 		return
 	}
-	key := answerKey{path: r.URL.Path, query: r.URL.RawQuery, asCSV: asCSV}
+	key := r.Context().Value(keyInContext{}).(answerKey)
 	answer, err := s.answers.Get(r.Context(), key, func() (*encodedAnswer, error) {
 		f, err := s.service.Forecast(r.Context(), service.ForecastRequest{
 			Subject: service.Subject{Region: p.Region, Target: target, Model: p.Model, Step: p.Step, AsOf: p.AsOf},

@@ -76,6 +76,13 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, load func() (V, error)) (v
 	return value, err
 }
 
+// Peek returns the entry for key, if there is one now.
+func (c *Cache[K, V]) Peek(key K) (value V, found bool) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.lookUp(key)
+}
+
 func (c *Cache[K, V]) lookUp(key K) (value V, found bool) {
 	stored, found := c.entries.Get(key)
 	if found && c.config.Valid(stored) {

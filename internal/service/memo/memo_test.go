@@ -2,7 +2,6 @@ package memo_test
 
 import (
 	"context"
-	"errors"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -12,10 +11,9 @@ import (
 	"github.com/meritcast/meritcast/internal/service/memo"
 )
 
-// holds reports whether key is cached, without caching it.
-func holds(t *testing.T, cache *memo.Cache[string, string], key string) bool {
-	_, err := cache.Get(t.Context(), key, func() (string, error) { return "", errors.ErrUnsupported })
-	return err == nil
+func holds(cache *memo.Cache[string, string], key string) bool {
+	_, found := cache.Peek(key)
+	return found
 }
 
 func put(t *testing.T, cache *memo.Cache[string, string], key, value string) {
@@ -37,7 +35,7 @@ func TestBothLimitsHold(t *testing.T) {
 		}
 		var kept []string
 		for value := range strings.FieldsSeq(tc.values) {
-			if holds(t, cache, value) {
+			if holds(cache, value) {
 				kept = append(kept, value)
 			}
 		}
@@ -51,7 +49,7 @@ func TestAValueIsServedOnlyWhileValid(t *testing.T) {
 	current := "old"
 	cache := memo.New[string](memo.Config[string]{Entries: 3, Valid: func(text string) bool { return text == current }})
 	put(t, cache, "key", "old")
-	if !holds(t, cache, "key") {
+	if !holds(cache, "key") {
 		t.Error("a valid value was not kept")
 	}
 	current = "new"
@@ -64,7 +62,7 @@ func TestALoadThatAPurgeOvertookIsNotKept(t *testing.T) {
 		cache.Purge()
 		return "from before", nil
 	})
-	if holds(t, cache, "key") {
+	if holds(cache, "key") {
 		t.Error("the value outlived the purge")
 	}
 }
