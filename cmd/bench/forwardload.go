@@ -40,7 +40,7 @@ func (b bench) forwardLoad(ctx context.Context) (report.Table, error) {
 		if err := timeRoots(ctx, view, table); err != nil {
 			return err
 		}
-		if _, err := site.run(text, "import", "-"); err != nil {
+		if err := site.run(text, "import", "-"); err != nil {
 			return err
 		}
 		_, err := site.serve(func(url string) error { return timeCurves(url, table) }, "--workers=0")

@@ -26,7 +26,7 @@ func addSimulated(url string, from, to time.Time) error {
 		interval := north.At(start)
 		text = fmt.Appendf(text, "%s,%v,%v\n", start.Format(time.RFC3339), interval.Price, interval.Demand)
 	}
-	return send(http.MethodPost, url+"/v1/imports?region=BENCH", text, io.Discard)
+	return send(http.MethodPost, url+"/v1/imports?region=BENCH&step=5m", text, io.Discard)
 }
 
 // startSimulated makes the region BENCH, with so many days of history.
@@ -53,23 +53,38 @@ func compareGrowth(ctx context.Context, short, long installation, table *report.
 	row := func(name, format string, figures [2]float64) {
 		table.Addf("%s | "+format+" | "+format+" | %+.0f%%", name, figures[0], figures[1], 100*(figures[1]/figures[0]-1))
 	}
-	var fitting, serving [2]float64
-	for i, site := range []installation{short, long} {
-		_, err := site.serve(func(url string) error { return startSimulated(url, []int{365, 3650}[i]) }, "--workers=0")
-		if err != nil {
+	var (
+		peaks, resident [2]float64
+		err             error
+	)
+	measure := func(urls [2]string) error {
+		for i, days := range []int{365, 3650} {
+			if err := startSimulated(urls[i], days); err != nil {
+				return err
+			}
+			// The load's fit would otherwise start during the timings.
+			if err := errors.Join(fetch(urls[i]+simulatedForecast+"&wait=10m"), fetch(urls[i]+"/v1/forecast/load?region=BENCH&wait=10m"), awaitIdle(ctx, urls[i])); err != nil {
+				return err
+			}
+		}
+		if err := timeBoth(ctx, urls, row); err != nil {
 			return err
 		}
-		if fitting[i], err = site.run(nil, "forecast", "BENCH"); err != nil {
-			return err
+		for i, url := range urls {
+			metrics, err := readMetrics(url)
+			if err != nil {
+				return err
+			}
+			resident[i] = metrics.sum("process_resident_memory_bytes")
 		}
+		return nil
 	}
-	var err error
-	serving[0], err = short.serve(func(shortURL string) (err error) {
-		serving[1], err = long.serve(func(longURL string) error { return timeBoth(ctx, [2]string{shortURL, longURL}, row) }, "--workers=0")
+	peaks[0], err = short.serve(func(shortURL string) (err error) {
+		peaks[1], err = long.serve(func(longURL string) error { return measure([2]string{shortURL, longURL}) })
 		return err
-	}, "--workers=0")
-	row("Peak memory of the process that serves", "%.0f MB", [2]float64{serving[0] / 1e6, serving[1] / 1e6})
-	row("Peak memory of a fit, which learns from up to four years", "%.0f MB", [2]float64{fitting[0] / 1e6, fitting[1] / 1e6})
+	})
+	row("Resident memory after these", "%.0f MB", [2]float64{resident[0] / 1e6, resident[1] / 1e6})
+	row("Peak memory, during the fits", "%.0f MB", [2]float64{peaks[0] / 1e6, peaks[1] / 1e6})
 	return err
 }
 

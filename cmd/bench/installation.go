@@ -31,19 +31,18 @@ func (i installation) command(args ...string) *exec.Cmd {
 	return command
 }
 
-// run gives a command its standard input, and returns its peak memory in bytes.
-func (i installation) run(input []byte, args ...string) (float64, error) {
+// run gives a command its standard input.
+func (i installation) run(input []byte, args ...string) error {
 	command := i.command(args...)
 	command.Stdin = bytes.NewReader(input)
 	if output, err := command.CombinedOutput(); err != nil {
-		return 0, fmt.Errorf("meritcast %s: %w\n%s", args[0], err, output)
+		return fmt.Errorf("meritcast %s: %w\n%s", args[0], err, output)
 	}
-	return peakMemory(command), nil
+	return nil
 }
 
 func (i installation) importFiles(paths []string) error {
-	_, err := i.run(nil, append([]string{"import"}, paths...)...)
-	return err
+	return i.run(nil, append([]string{"import"}, paths...)...)
 }
 
 // serve runs the service while use does, and returns its peak memory in bytes.

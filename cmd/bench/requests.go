@@ -39,7 +39,7 @@ func afresh(url string) func() error {
 	count := 0
 	return func() error {
 		count++
-		return fetch(fmt.Sprintf("%s&wait=%dms", url, 60_000+count))
+		return fetch(fmt.Sprintf("%s&wait=%dms", url, (10*time.Minute).Milliseconds()-int64(count)))
 	}
 }
 

@@ -67,7 +67,7 @@ func timePaths(ctx context.Context, url string, regions []string, table *report.
 		{"1,000 day-long paths of price and load for five regions", func() error {
 			return fetch(url + "/v1/forecast/scenarios?wait=10m&paths=1000&regions=" + strings.Join(regions, ","))
 		}},
-		{"A day's spike forecast", func() error { return fetch(url + "/v1/forecast/spike?wait=10m&region=QLD1") }},
+		{"A day's spike forecast", afresh(url + "/v1/forecast/spike?region=QLD1")},
 		{"Ten positions in five regions on 4,000 paths: a day", assess("24h")},
 		{"The same over two years", assess("730d")},
 	} {

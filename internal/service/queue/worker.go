@@ -16,6 +16,9 @@ import (
 	"github.com/meritcast/meritcast/internal/store"
 )
 
+// longJob is long enough that one more garbage collection adds little to it.
+const longJob = 5 * time.Second
+
 func (q *Queue) work(ctx context.Context, delivered *river.Job[delivery]) error {
 	job, claimed, err := q.store.ClaimJob(ctx, delivered.Args.JobID, delivered.ID)
 	if !claimed {
@@ -23,7 +26,12 @@ func (q *Queue) work(ctx context.Context, delivered *river.Job[delivery]) error 
 	}
 	log, began := q.config.Logger.With("job", job.ID, "kind", job.Kind), time.Now()
 	q.running.Add(1)
-	defer q.running.Add(-1)
+	defer func() {
+		// A fit needs several times the memory of serving, and Go would keep that for many minutes.
+		if q.running.Add(-1) == 0 && time.Since(began) > longJob {
+			debug.FreeOSMemory()
+		}
+	}()
 	var result json.RawMessage
 	dismissed, err := watch(ctx,
 		func(ctx context.Context, done float64) (bool, error) { return q.store.Heartbeat(ctx, job, done) },
