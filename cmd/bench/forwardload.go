@@ -99,7 +99,7 @@ func timeCurves(url string, table *report.Table) error {
 		if err != nil {
 			return err
 		}
-		table.Addf("Two years through HTTP as %s: median | %.0f ms", request.name, 1000*times[count/2].Seconds())
+		table.Addf("Two years through HTTP as %s: median | %.0f ms", request.name, milliseconds(times[count/2]))
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/numeric/stats"
 	"github.com/meritcast/meritcast/internal/report"
 	"github.com/meritcast/meritcast/internal/simulate"
 )
@@ -131,4 +132,6 @@ func timeBoth(ctx context.Context, urls [2]string, row func(name, format string,
 	return nil
 }
 
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+func median(values []float64) float64 {
+	return stats.Quantile(slices.Sorted(slices.Values(values)), 0.5)
+}

@@ -79,7 +79,7 @@ func timePaths(ctx context.Context, url string, regions []string, table *report.
 		if err != nil {
 			return err
 		}
-		table.Addf("%s | %.0f ms | %.0f ms", request.name, 1000*times[10].Seconds(), 1000*times[20].Seconds())
+		table.Addf("%s | %.0f ms | %.0f ms", request.name, milliseconds(times[10]), milliseconds(times[20]))
 	}
 	return nil
 }

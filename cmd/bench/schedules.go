@@ -47,7 +47,7 @@ func (s *solves) took(d time.Duration) {
 }
 
 func (s solves) times() string {
-	return fmt.Sprintf("%.2f s | %.0f ms", s.total.Seconds(), 1000*s.worst.Seconds())
+	return fmt.Sprintf("%.2f s | %.0f ms", s.total.Seconds(), milliseconds(s.worst))
 }
 
 func (s solves) String() string {

@@ -29,7 +29,7 @@ func (b bench) studies(ctx context.Context) (report.Table, error) {
 
 	began, peak := time.Now(), watchMemory()
 	measured, _ := volatility.Measure(history, year, volatility.Log)
-	table.Addf("Volatility of %d hours | %.0f ms | %.0f MB", measured.Hours, 1000*time.Since(began).Seconds(), peak()/1e6)
+	table.Addf("Volatility of %d hours | %.0f ms | %.0f MB", measured.Hours, milliseconds(time.Since(began)), peak()/1e6)
 
 	intervals := constraints.NewIntervals(history, year)
 	simulateSupply(intervals)

@@ -131,9 +131,7 @@ func (q *Queue) Run(ctx context.Context) {
 			return
 		}
 		q.config.Logger.Warn("cannot start the workers yet", "error", err)
-		select {
-		case <-time.After(time.Second):
-		case <-ctx.Done():
+		if pause(ctx, time.Second) != nil {
 			return
 		}
 	}
@@ -146,9 +144,7 @@ func (q *Queue) Run(ctx context.Context) {
 		if err := cmp.Or(q.attend(ctx), q.store.DropStaleParts(ctx), q.store.RescueJobs(ctx, silence, mostCrashes, q.dispatch)); err != nil && ctx.Err() == nil {
 			q.config.Logger.Warn("cannot look for lost jobs", "error", err)
 		}
-		select {
-		case <-time.After(silence / 4):
-		case <-ctx.Done():
+		if pause(ctx, silence/4) != nil {
 			q.leave(ctx)
 			return
 		}
