@@ -46,7 +46,7 @@ func (m *model) learn(ctx context.Context, f *frame, span market.Span, seed uint
 	}
 	settings := f.settings()
 	fitted := &learners{Inputs: newStandardiser(l), Trees: make([]*boost.Model, len(p.levels)), terms: l.terms}
-	binned := boost.NewData(l.columns())
+	binned := boost.NewDataByRows(l.rows, len(l.terms))
 	var work []func() error
 	for k, level := range p.levels {
 		work = append(work, func() (err error) {
@@ -67,13 +67,16 @@ func (m *model) learn(ctx context.Context, f *frame, span market.Span, seed uint
 		})
 	}
 	if p.networks {
-		data := fitted.Inputs.data(l, f.Unit)
+		sample, err := fitted.Inputs.sample(l, f.Unit)
+		if err != nil {
+			return nil, err
+		}
 		fitted.Networks = make([]*neural.Network, len(settings.inputDropouts))
 		for k, dropout := range settings.inputDropouts {
 			work = append(work, func() (err error) {
 				options := networkOptions
 				options.Seed, options.InputDropout = stats.Hash(seed, uint64(k)), dropout
-				fitted.Networks[k], _, err = neural.Fit(ctx, data, options)
+				fitted.Networks[k], _, err = sample.Fit(ctx, options)
 				return err
 			})
 		}

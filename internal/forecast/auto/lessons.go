@@ -89,17 +89,3 @@ func hide(features []float64, owners []string, d driver) {
 		}
 	}
 }
-
-// columns returns the rows turned on their side.
-func (l *lessons) columns() [][]float64 {
-	columns := make([][]float64, len(l.terms))
-	for j := range columns {
-		columns[j] = make([]float64, len(l.rows))
-	}
-	for i, features := range l.rows {
-		for j, value := range features {
-			columns[j][i] = value
-		}
-	}
-	return columns
-}

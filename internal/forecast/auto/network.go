@@ -62,10 +62,14 @@ var networkOptions = neural.Options{
 	Epochs: 10, Batch: 256, LearningRate: 0.003, Decay: 0.3, Dropout: 0.1, Average: 1,
 }
 
-func (s *standardiser) data(l *lessons, unit float64) neural.Data {
-	data := neural.Data{X: make([][]float64, len(l.rows)), Y: make([][]float64, len(l.rows))}
-	for i, features := range l.rows {
-		data.X[i], data.Y[i] = s.apply(make([]float64, 0, len(features)+len(s.Flags)), features), []float64{l.targets[i] / unit}
+// sample takes the lessons' rows, which are most of a fit's memory, and standardises them in place.
+func (s *standardiser) sample(l *lessons, unit float64) (*neural.Sample, error) {
+	data := neural.Data{X: l.rows, Y: make([][]float64, len(l.rows))}
+	l.rows = nil
+	var inputs []float64
+	for i, features := range data.X {
+		inputs = s.apply(inputs, features)
+		data.X[i], data.Y[i] = append(features[:0], inputs...), []float64{l.targets[i] / unit}
 	}
-	return data
+	return neural.NewSample(data)
 }

@@ -62,6 +62,19 @@ func mustFit(t testing.TB, columns [][]float64, y []float64, options Options) *M
 	return model
 }
 
+func TestRowsAndColumnsAreBinnedAlike(t *testing.T) {
+	for _, width := range []int{3, 8, 9, 21} {
+		columns, y := sample(4, 300, width)
+		rows := make([][]float64, len(y))
+		for i := range rows {
+			rows[i] = rowOf(columns, i)
+		}
+		if !reflect.DeepEqual(NewDataByRows(rows, width), NewData(columns)) {
+			t.Errorf("the bins of %d features differ", width)
+		}
+	}
+}
+
 func TestFitRecoversPlantedSteps(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 0))
 	const rows = 6000

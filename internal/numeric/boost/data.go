@@ -43,6 +43,29 @@ func NewData(columns [][]float64) *Data {
 	return data
 }
 
+// NewDataByRows is [NewData] for rows of the given width. It never holds a second copy of them.
+func NewDataByRows(rows [][]float64, width int) *Data {
+	data := &Data{rows: len(rows), columns: make([]column, width)}
+	entries, spare := make([]entry, data.rows), make([]entry, data.rows)
+	// A cache line's worth of columns is read in each pass.
+	var block [8][]float64
+	for k := range block {
+		block[k] = make([]float64, len(rows))
+	}
+	for first := 0; first < width; first += len(block) {
+		last := min(first+len(block), width)
+		for i, row := range rows {
+			for k, value := range row[first:last] {
+				block[k][i] = value
+			}
+		}
+		for j := first; j < last; j++ {
+			data.columns[j] = bin(block[j-first], entries, spare)
+		}
+	}
+	return data
+}
+
 func (d *Data) check() error {
 	if d.rows > maxRows || len(d.columns) > maxFeatures {
 		return fmt.Errorf("the most is %d rows and %d features", maxRows, maxFeatures)

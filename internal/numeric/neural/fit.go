@@ -12,7 +12,16 @@ import (
 // It returns an error if the data or options are invalid, the weights overflow
 // or ctx ends.
 func Fit(ctx context.Context, data Data, options Options) (*Network, Result, error) {
-	t, err := newTrainer(data, options.withDefaults())
+	sample, err := NewSample(data)
+	if err != nil {
+		return nil, Result{}, err
+	}
+	return sample.Fit(ctx, options)
+}
+
+// Fit is [Fit] on data that several networks learn from.
+func (s *Sample) Fit(ctx context.Context, options Options) (*Network, Result, error) {
+	t, err := newTrainer(s, options.withDefaults())
 	if err != nil {
 		return nil, Result{}, err
 	}
@@ -53,7 +62,8 @@ func Fit(ctx context.Context, data Data, options Options) (*Network, Result, err
 type trainer struct {
 	Options
 	layout                    layout
-	sample                    *sample
+	sample                    *Sample
+	order                     []int // The training rows as last shuffled.
 	objective                 objective
 	random                    *rand.Rand
 	pass                      *backPass
@@ -63,26 +73,19 @@ type trainer struct {
 	averaged                  []float32 // The parameters themselves unless Average is set.
 }
 
-func newTrainer(data Data, o Options) (*trainer, error) {
-	if err := data.validate(); err != nil {
-		return nil, err
-	}
+func newTrainer(sample *Sample, o Options) (*trainer, error) {
 	if err := o.validate(); err != nil {
 		return nil, err
 	}
 	s := shape{
-		Inputs: len(data.X[0]), Hidden: slices.Clone(o.Hidden), Targets: len(data.Y[0]),
+		Inputs: sample.x.stride, Hidden: slices.Clone(o.Hidden), Targets: sample.y.stride,
 		Levels: max(1, len(o.Levels)), Activation: o.Activation, Skip: o.Skip,
 	}
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
-	sample, err := newSample(data)
-	if err != nil {
-		return nil, err
-	}
-	t := &trainer{Options: o, layout: newLayout(s), sample: sample, objective: newObjective(o), random: rand.New(rand.NewPCG(o.Seed, 0))}
-	t.Batch = min(t.Batch, len(data.X))
+	t := &trainer{Options: o, layout: newLayout(s), sample: sample, order: slices.Clone(sample.training.rows), objective: newObjective(o), random: rand.New(rand.NewPCG(o.Seed, 0))}
+	t.Batch = min(t.Batch, len(sample.weights))
 	rows, size := roundUp(t.Batch, tileRows), t.layout.size
 	t.pass = newBackPass(&t.layout, rows)
 	t.adam = adam{means: make([]float32, size), squares: make([]float32, size), decayed: t.layout.biasesStart, decay: o.Decay}
@@ -127,7 +130,7 @@ func (t *trainer) draw() {
 
 // epoch steps once through the shuffled training rows and returns their loss.
 func (t *trainer) epoch(ctx context.Context) (float64, error) {
-	rows := t.sample.training.rows
+	rows := t.order
 	t.random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 	// Batches are of even size, since a short last one would take a noisy step.
 	batches := (len(rows) + t.Batch - 1) / t.Batch

@@ -48,13 +48,17 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 	d := noise(7, 5, 2, 1)
 	d.Y[2][1] = math.NaN()
 	d.Weights = []float64{1, 2, 0.5, 1, 3, 1, 1}
+	sample, err := NewSample(d)
+	if err != nil {
+		t.Fatal(err)
+	}
 	for _, o := range []Options{
 		{Hidden: []int{18, 3}, Activation: Tanh, Skip: true},
 		{Hidden: []int{6}, Activation: ReLU, Dropout: 0.3},
 		{Hidden: []int{5, 4}, Activation: Squareplus, Loss: Pinball, Levels: []float64{0.1, 0.7}, LevelWeights: []float64{1, 3}},
 		{},
 	} {
-		tr, err := newTrainer(d, o.withDefaults())
+		tr, err := newTrainer(sample, o.withDefaults())
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -232,6 +236,26 @@ func TestAnyShapeRepeatsAndSurvivesJSON(t *testing.T) {
 		}
 		group.Wait()
 	}
+}
+
+func TestFitsThatShareASampleMatchSeparateOnes(t *testing.T) {
+	d := noise(200, 6, 1, 3)
+	sample, err := NewSample(d)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var group sync.WaitGroup
+	for seed := range uint64(4) {
+		o := Options{Hidden: []int{8}, Batch: 16, Epochs: 3, InputDropout: 0.2, Seed: seed}
+		alone, _ := mustFit(t, d, o)
+		group.Go(func() {
+			shared, _, err := sample.Fit(t.Context(), o)
+			if err != nil || !slices.Equal(predict(shared, d.X[0]...), predict(alone, d.X[0]...)) {
+				t.Errorf("seed %d: the networks differ, or %v", seed, err)
+			}
+		})
+	}
+	group.Wait()
 }
 
 func TestRefusesBadInput(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"github.com/meritcast/meritcast/internal/numeric/stats"
 )
 
-// sample is Data in float32, with the rows that count split into two sets.
-type sample struct {
+// Sample is Data in float32, with the rows that count split into two sets. Fits can share one.
+type Sample struct {
 	x, y                 matrix
 	weights              []float32
 	training, validation subset
@@ -20,9 +20,13 @@ type subset struct {
 	weight float64 // Of all the targets that are not missing.
 }
 
-func newSample(d Data) (*sample, error) {
+// NewSample copies the data, or returns an error if they are invalid.
+func NewSample(d Data) (*Sample, error) {
+	if err := d.validate(); err != nil {
+		return nil, err
+	}
 	rows, inputs, targets := len(d.X), len(d.X[0]), len(d.Y[0])
-	s := &sample{
+	s := &Sample{
 		x:       matrix{make([]float32, rows*inputs), inputs},
 		y:       matrix{make([]float32, rows*targets), targets},
 		weights: make([]float32, rows),
@@ -66,7 +70,7 @@ func newSample(d Data) (*sample, error) {
 
 // centres sets each output's bias near the best constant, which Adam's small
 // steps would take long to reach.
-func (s *sample) centres(biases []float32, levels []float64) {
+func (s *Sample) centres(biases []float32, levels []float64) {
 	const enough = 1000
 	rows := s.training.rows
 	values := make([]float64, min(len(rows), enough))
