@@ -89,12 +89,13 @@ linters:
         feed:
           files: ["**/internal/feed/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, golang.org/x, github.com/meritcast/meritcast/internal/feed, github.com/meritcast/meritcast/internal/market, github.com/meritcast/meritcast/internal/scratch]
+          allow: [$gostd, golang.org/x, github.com/meritcast/meritcast/internal/feed, github.com/meritcast/meritcast/internal/market, github.com/meritcast/meritcast/internal/pause, github.com/meritcast/meritcast/internal/scratch]
         store:
           files: ["**/internal/store/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/meritcast/meritcast/internal/market
+            - github.com/meritcast/meritcast/internal/pause
             - github.com/meritcast/meritcast/internal/store
             - github.com/meritcast/meritcast/migrations
           deny:

@@ -4,11 +4,9 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"time"
 
-	"github.com/meritcast/meritcast/internal/launch"
 	"github.com/meritcast/meritcast/internal/report"
 	"github.com/meritcast/meritcast/internal/store"
 )
@@ -122,12 +120,6 @@ func (c *capacityBench) measure(ctx context.Context, samples ...sample) error {
 	return nil
 }
 
-func (c *capacityBench) command(ctx context.Context, url string, args ...string) (time.Duration, error) {
-	command := exec.CommandContext(ctx, c.binary, args...)
-	command.Env = append(launch.Environment(c.scratch), "DATABASE_URL="+url)
-	return timeCommand(command)
-}
-
 // copied is the bytes and times of a backup and its restore.
 type copied struct {
 	database, file  float64
@@ -140,7 +132,7 @@ func (c *capacityBench) backUp(ctx context.Context) (result copied, err error) {
 		return result, err
 	}
 	path := filepath.Join(c.scratch, "meritcast.backup")
-	if result.backup, err = c.command(ctx, c.url, "backup", path); err != nil {
+	if result.backup, err = timeCommand(c.command(ctx, c.url, "backup", path)); err != nil {
 		return result, err
 	}
 	file, err := os.Stat(path)
@@ -149,7 +141,7 @@ func (c *capacityBench) backUp(ctx context.Context) (result copied, err error) {
 	}
 	result.file = float64(file.Size())
 	_, err = c.onCluster(ctx, func(empty importBench, ctx context.Context) (_ report.Table, err error) {
-		result.restore, err = c.command(ctx, empty.url, "restore", path)
+		result.restore, err = timeCommand(c.command(ctx, empty.url, "restore", path))
 		return nil, err
 	})
 	return result, err

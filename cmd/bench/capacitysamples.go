@@ -168,7 +168,7 @@ func (c *capacityBench) fit(target string) func(context.Context) error {
 		if err := c.files("nem/QLD1/*_202[345]*")(ctx); err != nil {
 			return err
 		}
-		_, err := c.command(ctx, c.url, "forecast", "QLD1", "--target", target, "--as-of", "2025-04-30")
+		_, err := timeCommand(c.command(ctx, c.url, "forecast", "QLD1", "--target", target, "--as-of", "2025-04-30"))
 		return err
 	}
 }

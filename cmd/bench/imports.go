@@ -130,9 +130,14 @@ func (b importBench) find(patterns ...string) (paths []string, err error) {
 	return paths, nil
 }
 
+func (b importBench) command(ctx context.Context, url string, args ...string) *exec.Cmd {
+	command := exec.CommandContext(ctx, b.binary, args...)
+	command.Env = append(launch.Environment(b.scratch), "DATABASE_URL="+url)
+	return command
+}
+
 func (b importBench) importFiles(ctx context.Context, paths []string) (took time.Duration, memory float64, err error) {
-	command := exec.CommandContext(ctx, b.binary, append([]string{"import"}, paths...)...)
-	command.Env = append(launch.Environment(b.scratch), "DATABASE_URL="+b.url)
+	command := b.command(ctx, b.url, append([]string{"import"}, paths...)...)
 	if took, err = timeCommand(command); err != nil {
 		return 0, 0, err
 	}

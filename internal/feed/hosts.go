@@ -7,6 +7,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/meritcast/meritcast/internal/pause"
 )
 
 // ParseBase reads a base URL. Its error does not repeat the text, which may hold a password.
@@ -80,37 +82,28 @@ func (p *pacer) wait(ctx context.Context, cost time.Duration) error {
 	for {
 		p.mutex.Lock()
 		held := time.Until(p.held)
-		pause := max(held, time.Until(p.next))
-		if pause <= 0 {
+		delay := max(held, time.Until(p.next))
+		if delay <= 0 {
 			p.next = time.Now().Add(cost)
 		}
 		p.mutex.Unlock()
-		if pause <= 0 {
+		if delay <= 0 {
 			return nil
 		}
 		if held > longestHold {
 			return failf(barred, "the server has asked for no requests for another %s", held.Round(time.Second))
 		}
-		if err := sleep(ctx, pause); err != nil {
+		if err := pause.For(ctx, delay); err != nil {
 			return err
 		}
 	}
 }
 
-// hold keeps every request back for pause, up to a limit that a mistaken header cannot pass.
-func (p *pacer) hold(pause time.Duration) {
+// hold keeps every request back for delay, up to a limit that a mistaken header cannot pass.
+func (p *pacer) hold(delay time.Duration) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if until := time.Now().Add(min(pause, time.Hour)); until.After(p.held) {
+	if until := time.Now().Add(min(delay, time.Hour)); until.After(p.held) {
 		p.held = until
-	}
-}
-
-func sleep(ctx context.Context, pause time.Duration) error {
-	select {
-	case <-time.After(pause):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
 	}
 }

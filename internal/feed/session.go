@@ -3,6 +3,8 @@ package feed
 import (
 	"context"
 	"fmt"
+
+	"github.com/meritcast/meritcast/internal/pause"
 )
 
 const (
@@ -56,7 +58,7 @@ func (s *Session) get(ctx context.Context, r request) error {
 	}
 	err, tried := s.attempt(ctx, r), 1
 	for ; tried < attempts && (troubleOf(err) == passing || troubleOf(err) == refused || troubleOf(err) == silent); tried++ {
-		if err := sleep(ctx, s.config.Backoff<<(tried-1)); err != nil {
+		if err := pause.For(ctx, s.config.Backoff<<(tried-1)); err != nil {
 			return err
 		}
 		err = s.attempt(ctx, r)

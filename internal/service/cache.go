@@ -12,6 +12,7 @@ import (
 	"github.com/meritcast/meritcast/internal/forecast"
 	"github.com/meritcast/meritcast/internal/forecast/scenario"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/pause"
 	"github.com/meritcast/meritcast/internal/service/memo"
 	"github.com/meritcast/meritcast/internal/store"
 )
@@ -98,10 +99,7 @@ func (c *cache) follow(ctx context.Context, logger *slog.Logger) {
 		if heard && ctx.Err() == nil {
 			logger.Warn("lost the database's notifications; caching less until they return", "error", err)
 		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(listenRetry):
-		}
+		_ = pause.For(ctx, listenRetry)
 	}
 }
 

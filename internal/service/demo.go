@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/pause"
 	"github.com/meritcast/meritcast/internal/simulate"
 )
 
@@ -48,10 +49,8 @@ func (s *Service) AdvanceDemo(ctx context.Context) error {
 func (s *Service) RunDemo(ctx context.Context) {
 	for {
 		now := s.Now()
-		select {
-		case <-ctx.Done():
+		if pause.For(ctx, now.Truncate(simulate.Step).Add(simulate.Step).Sub(now)) != nil {
 			return
-		case <-time.After(now.Truncate(simulate.Step).Add(simulate.Step).Sub(now)):
 		}
 		if err := s.AdvanceDemo(ctx); err != nil && ctx.Err() == nil {
 			s.Logger.Warn("cannot extend the simulated market", "error", err)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/feed"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/pause"
 )
 
 // DefaultPollEvery leaves most of a minute for a file's turn, download and import.
@@ -63,7 +64,7 @@ func (l *liveFeed) run(ctx context.Context) {
 		if err := l.lead(ctx); ctx.Err() == nil {
 			l.Logger.Warn("not polling, for want of the database", "source", l.source, "error", err)
 		}
-		if !pause(ctx, l.every/4) {
+		if pause.For(ctx, l.every/4) != nil {
 			return
 		}
 	}
@@ -144,14 +145,4 @@ func (l *liveFeed) startRun(ctx context.Context, s *Service, session *feed.Sessi
 	run := s.newSyncRun(session, report, order)
 	run.setbacks = l.setbacks
 	return run, nil
-}
-
-// pause reports false if ctx ends first.
-func pause(ctx context.Context, length time.Duration) bool {
-	select {
-	case <-time.After(length):
-		return true
-	case <-ctx.Done():
-		return false
-	}
 }

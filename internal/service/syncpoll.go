@@ -7,6 +7,7 @@ import (
 
 	"github.com/meritcast/meritcast/internal/feed"
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/pause"
 	"github.com/meritcast/meritcast/internal/service/turns"
 )
 
@@ -60,7 +61,7 @@ func (l *liveFeed) keepPolling(ctx context.Context, reports []*liveReport) {
 		if found.down && last.down {
 			wait *= 2
 		}
-		if last = found; !pause(ctx, wait) {
+		if last = found; pause.For(ctx, wait) != nil {
 			return
 		}
 	}

@@ -3,6 +3,8 @@ package service
 import (
 	"context"
 	"time"
+
+	"github.com/meritcast/meritcast/internal/pause"
 )
 
 // In units of [SyncConfig.PollEvery]: by default an hour, and five minutes.
@@ -14,7 +16,7 @@ const (
 // keepRefilling refills each report in turn when a poll finds it behind, and from time to time.
 func (l *liveFeed) keepRefilling(ctx context.Context, reports []*liveReport) {
 	due := make([]time.Time, len(reports))
-	for pause(ctx, l.tick()) {
+	for pause.For(ctx, l.tick()) == nil {
 		for i, report := range reports {
 			if !report.behind.Swap(false) && (due[i].IsZero() || time.Now().Before(due[i])) {
 				continue

@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/meritcast/meritcast/internal/pause"
 	"github.com/meritcast/meritcast/internal/store/archive"
 )
 
@@ -133,7 +134,7 @@ func (r restorer) refuseCompany(ctx context.Context) error {
 		if time.Now().After(deadline) {
 			return fmt.Errorf("the database has other connections of meritcast or its user (%d); stop every serve, worker and command, and close psql", others)
 		}
-		if err := idle(ctx, partingTime/20); err != nil {
+		if err := pause.For(ctx, partingTime/20); err != nil {
 			return err
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/meritcast/meritcast/internal/pause"
 )
 
 // pollerLocks is the first key of each source's advisory lock: "sync" in ASCII.
@@ -34,7 +36,7 @@ func (s *Store) AwaitLead(ctx context.Context, source string, every time.Duratio
 			return lead, nil
 		}
 		if err == nil {
-			err = idle(ctx, every)
+			err = pause.For(ctx, every)
 		}
 	}
 	lead.Release()
@@ -54,7 +56,7 @@ func (l *Lead) Claim(ctx context.Context, names []string, starts []time.Time) er
 // Hold returns when ctx ends or the lead is lost, which it checks at intervals.
 func (l *Lead) Hold(ctx context.Context, every time.Duration) error {
 	for {
-		if err := idle(ctx, every); err != nil {
+		if err := pause.For(ctx, every); err != nil {
 			return err
 		}
 		if err := within(ctx, l.conn.Ping); err != nil {
@@ -65,12 +67,3 @@ func (l *Lead) Hold(ctx context.Context, every time.Duration) error {
 
 // Release lets another process take over.
 func (l *Lead) Release() { _ = within(context.Background(), l.conn.Close) }
-
-func idle(ctx context.Context, pause time.Duration) error {
-	select {
-	case <-time.After(pause):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}

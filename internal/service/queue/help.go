@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/meritcast/meritcast/internal/pause"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
@@ -14,7 +15,7 @@ var errOtherBasis = errors.New("this process has other data, another release or 
 func (q *Queue) help(ctx context.Context) {
 	// The deliveries that this process cannot help with. Their owners do the parts, and meet any failure themselves.
 	var declined []int64
-	for pause(ctx, lookEvery) == nil {
+	for pause.For(ctx, lookEvery) == nil {
 		if !q.idle() {
 			continue
 		}

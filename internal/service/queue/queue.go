@@ -21,6 +21,7 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
+	"github.com/meritcast/meritcast/internal/pause"
 	"github.com/meritcast/meritcast/internal/service/turns"
 	"github.com/meritcast/meritcast/internal/store"
 )
@@ -131,7 +132,7 @@ func (q *Queue) Run(ctx context.Context) {
 			return
 		}
 		q.config.Logger.Warn("cannot start the workers yet", "error", err)
-		if pause(ctx, time.Second) != nil {
+		if pause.For(ctx, time.Second) != nil {
 			return
 		}
 	}
@@ -144,7 +145,7 @@ func (q *Queue) Run(ctx context.Context) {
 		if err := cmp.Or(q.attend(ctx), q.store.DropStaleParts(ctx), q.store.RescueJobs(ctx, silence, mostCrashes, q.dispatch)); err != nil && ctx.Err() == nil {
 			q.config.Logger.Warn("cannot look for lost jobs", "error", err)
 		}
-		if pause(ctx, silence/4) != nil {
+		if pause.For(ctx, silence/4) != nil {
 			q.leave(ctx)
 			return
 		}

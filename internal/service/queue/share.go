@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/meritcast/meritcast/internal/pause"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
@@ -66,7 +67,7 @@ func (q *Queue) shareFrom(ctx context.Context, job store.Job, parts Work, next i
 		turn := store.Turn{Holder: store.Owner, Part: taken, Choose: choose}
 		switch taken {
 		case store.NoPart:
-			err = pause(ctx, heartbeatEvery/2)
+			err = pause.For(ctx, heartbeatEvery/2)
 		case next:
 			next, err = next+1, parts.Advance(ctx, taken, report)
 		default:
@@ -127,13 +128,4 @@ func choose(parts []store.Part, last int) int {
 		}
 	}
 	return middle
-}
-
-func pause(ctx context.Context, length time.Duration) error {
-	select {
-	case <-time.After(length):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
 }

@@ -20,9 +20,9 @@ func (q *Queue) Wait(ctx context.Context, id string, deadline time.Time, stop <-
 	}
 	resume := turns.StepAside(ctx)
 	const shortest, longest = 10 * time.Millisecond, 200 * time.Millisecond
-	for pause := shortest; ; pause = min(2*pause, longest) {
+	for delay := shortest; ; delay = min(2*delay, longest) {
 		select {
-		case <-time.After(min(pause, time.Until(deadline))):
+		case <-time.After(min(delay, time.Until(deadline))):
 		case <-stop:
 			return job, resume()
 		case <-ctx.Done():

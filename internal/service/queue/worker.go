@@ -13,6 +13,7 @@ import (
 	"github.com/riverqueue/river"
 
 	"github.com/meritcast/meritcast/internal/market"
+	"github.com/meritcast/meritcast/internal/pause"
 	"github.com/meritcast/meritcast/internal/store"
 )
 
@@ -84,12 +85,7 @@ func watch(
 		return progress
 	}
 	heartbeat.Go(func() {
-		for {
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(heartbeatEvery):
-			}
+		for pause.For(ctx, heartbeatEvery) == nil {
 			if wanted, err := beat(ctx, advance(0)); err == nil && !wanted {
 				dismissed = true
 				cancel()

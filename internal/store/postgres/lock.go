@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/meritcast/meritcast/internal/pause"
 )
 
 // pollInterval is short because every command waits for a start and a stop.
@@ -19,10 +21,8 @@ func poll(ctx context.Context, done func() (bool, error)) error {
 		if ok, err := done(); ok || err != nil {
 			return err
 		}
-		select {
-		case <-ctx.Done():
+		if pause.For(ctx, delay) != nil {
 			return context.Cause(ctx)
-		case <-time.After(delay):
 		}
 	}
 }

@@ -3,6 +3,8 @@ package postgres
 import (
 	"context"
 	"time"
+
+	"github.com/meritcast/meritcast/internal/pause"
 )
 
 const (
@@ -13,12 +15,7 @@ const (
 // watch restarts a dead server and bounds its log until ctx ends.
 func (c *Cluster) watch(ctx context.Context) {
 	delay := watchInterval
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(delay):
-		}
+	for pause.For(ctx, delay) == nil {
 		if err := c.tend(ctx); err == nil {
 			delay = watchInterval
 		} else if ctx.Err() == nil {
