@@ -138,6 +138,23 @@ func TestDashboardOnTheDemo(t *testing.T) {
 		p.await(".tiles", "Saving")
 	}, "status of 400")
 
+	p.step("a decimal comma or a thousands mark does not split a number", func() {
+		p.open("schedule" + query + "&horizon=2h&step=30m&site=" + url.QueryEscape(`{"electric_demand_mw": 1}`))
+		for typed, want := range map[string]string{
+			"1,2,3,4": "[1,2,3,4]", "1, 2, 3, −4.5": "[1,2,3,-4.5]", "1;2; 3 ;4": "[1,2,3,4]", "1 2  3 4": "[1,2,3,4]", "1\t2\t3\t4": "[1,2,3,4]",
+			"0,5 0,6": `"0,5 0,6"`, "1,200; 1,300": `"1,200; 1,300"`, "1 200, 1 300": `"1 200, 1 300"`, "1,200": `"1,200"`, "1 200": `"1 200"`, "1; ;3;4": `"1; ;3;4"`,
+		} {
+			p.set("site-electric_demand_mw", typed)
+			if got := p.eval(`JSON.stringify(JSON.parse(document.getElementById("site-json").value).electric_demand_mw)`); got != want {
+				p.t.Errorf("%q was read as %s, not %s", typed, got, want)
+			}
+		}
+		p.set("site-electric_demand_mw", "1,200")
+		p.await("#trouble", "electric_demand_mw")
+		p.set("site-electric_demand_mw", "7")
+		p.await(".tiles", "7.00 MW")
+	}, "status of 400")
+
 	p.step("a book is edited and valued", func() {
 		p.open("risk" + query)
 		p.set("book-json", `{"positions": [{"type": "retail_load", "mw": 50, "tariff": 100}]}`)

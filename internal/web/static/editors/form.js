@@ -26,6 +26,16 @@ import { isObject, parseDocument, setAt, valueAt } from "./document.js";
  */
 
 /**
+ * A list has one kind of separator, so "1,200; 1,300" is not four numbers. Nor is "1,200" or "1 200" two.
+ * @param {string} text
+ */
+function splitList(text) {
+  const separator = [/;/, /,\s/, /\t/].find((plain) => plain.test(text));
+  const parts = text.split(separator ?? (/\s/.test(text) ? /\s+/ : ","));
+  return separator || parts.length > 2 ? parts : [text];
+}
+
+/**
  * Text that is no number stays text, so that the service refuses it by its path.
  * @param {Field} field
  * @param {string} text
@@ -33,7 +43,7 @@ import { isObject, parseDocument, setAt, valueAt } from "./document.js";
 function parse({ kind }, text) {
   if (!text) return undefined;
   if (kind === "text" || kind === "date") return text;
-  const numbers = text.replaceAll("−", "-").split(kind === "profile" ? /\s*[,;\s]\s*/ : /$^/).map((part) => (part ? Number(part) : NaN));
+  const numbers = (kind === "profile" ? splitList(text) : [text]).map((part) => (part.trim() ? Number(part.replaceAll("−", "-")) : NaN));
   return numbers.every(Number.isFinite) ? (numbers.length > 1 ? numbers : numbers[0]) : text;
 }
 
