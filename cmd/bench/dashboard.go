@@ -4,10 +4,12 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/meritcast/meritcast/api/client"
 	"github.com/meritcast/meritcast/internal/dataset"
 	"github.com/meritcast/meritcast/internal/launch/browser"
 	"github.com/meritcast/meritcast/internal/report"
@@ -29,8 +31,12 @@ func (b bench) dashboard(ctx context.Context) (report.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	bids, err := b.find(units, bidPrices, rebuilt+"BIDPEROFFER_D*")
+	if err != nil {
+		return nil, err
+	}
 	return b.install("Page | First load | Warm: median | Warm: slowest", func(site installation, table *report.Table) error {
-		if err := site.importFiles(paths); err != nil {
+		if err := site.importFiles(append(paths, bids...)); err != nil {
 			return err
 		}
 		_, err := site.serve(func(url string) error { return timePages(ctx, url, table) })
@@ -38,18 +44,38 @@ func (b bench) dashboard(ctx context.Context) (report.Table, error) {
 	})
 }
 
-func timePages(ctx context.Context, url string, table *report.Table) error {
-	for _, route := range []string{"price", "load", "spike"} {
-		if err := fetch(url + "/v1/forecast/" + route + "?region=QLD1&wait=10m"); err != nil {
-			return err
+// preparePages makes the fits and the backtest that the pages show, and returns the backtest's id.
+func preparePages(ctx context.Context, url string) (string, error) {
+	for _, route := range []string{"forecast/price", "forecast/load", "forecast/spike", "analysis/supply-curves"} {
+		if err := fetch(url + "/v1/" + route + "?region=QLD1&wait=10m"); err != nil {
+			return "", err
 		}
+	}
+	api, err := client.NewClientWithResponses(url)
+	if err != nil {
+		return "", err
+	}
+	id, err := runBacktest(ctx, api, client.BacktestRequest{Region: "QLD1", From: "2025-04-23", To: "2025-04-29"})
+	if err != nil {
+		return "", err
+	}
+	return id, awaitIdle(ctx, url)
+}
+
+func timePages(ctx context.Context, url string, table *report.Table) error {
+	backtest, err := preparePages(ctx, url)
+	if err != nil {
+		return err
 	}
 	tab, stop, err := browser.Start(ctx)
 	if err != nil {
 		return err
 	}
 	defer stop()
-	for _, page := range []string{"overview", "forecast", "forecast?horizon=7d", "accuracy/live", "schedule", "risk", "market/spikes", "market/volatility", "data/coverage"} {
+	for _, page := range []string{
+		"overview", "forecast", "forecast?horizon=7d", "accuracy/live", "accuracy/backtests?job=" + backtest, "accuracy/fits", "schedule", "risk",
+		"market/offers", "market/supply", "market/spikes", "market/volatility", "data/coverage", "data/sync", "data/import",
+	} {
 		times := make([]float64, 1+pageLoads)
 		for i := range times {
 			if times[i], err = loadPage(tab, url+"/#/"+page); err != nil {
@@ -57,7 +83,7 @@ func timePages(ctx context.Context, url string, table *report.Table) error {
 			}
 		}
 		warm := slices.Sorted(slices.Values(times[1:]))
-		table.Addf("`%s` | %.0f ms | %.0f ms | %.0f ms", page, times[0], warm[pageLoads/2], warm[pageLoads-1])
+		table.Addf("`%s` | %.0f ms | %.0f ms | %.0f ms", strings.ReplaceAll(page, backtest, "…"), times[0], warm[pageLoads/2], warm[pageLoads-1])
 	}
 	return nil
 }

@@ -119,7 +119,7 @@ func (b importBench) measure(ctx context.Context, c importCase, table *report.Ta
 	return nil
 }
 
-func (b importBench) find(patterns ...string) (paths []string, err error) {
+func (b bench) find(patterns ...string) (paths []string, err error) {
 	for _, pattern := range patterns {
 		found, _ := filepath.Glob(filepath.Join(b.folder, pattern))
 		if len(found) == 0 {

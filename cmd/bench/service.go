@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/meritcast/meritcast/api/client"
@@ -53,16 +52,8 @@ func timeRequests(ctx context.Context, url string, began time.Time, table *repor
 	}
 
 	began = time.Now()
-	id, err := startBacktest(ctx, api, client.BacktestRequest{Region: "QLD1", From: "2024-05-01", To: "2025-04-30"})
-	if err != nil {
+	if _, err := runBacktest(ctx, api, client.BacktestRequest{Region: "QLD1", From: "2024-05-01", To: "2025-04-30"}); err != nil {
 		return err
-	}
-	job, err := api.GetJobWithResponse(ctx, id, &client.GetJobParams{Wait: "10m"})
-	if err != nil {
-		return err
-	}
-	if job.JSON200 == nil || job.JSON200.State != client.JobSucceeded {
-		return fmt.Errorf("the backtest did not succeed: %.500s", job.Body)
 	}
 	table.Addf("Backtest `auto`, `naive` and `history` a day ahead for a year | %.0f s", time.Since(began).Seconds())
 	return nil

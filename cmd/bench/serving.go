@@ -78,14 +78,3 @@ func loadService(ctx context.Context, url string, table *report.Table) error {
 	}
 	return nil
 }
-
-func startBacktest(ctx context.Context, api *client.ClientWithResponses, request client.BacktestRequest) (id string, err error) {
-	accepted, err := api.StartBacktestWithResponse(ctx, request)
-	if err != nil {
-		return "", err
-	}
-	if accepted.JSON202 == nil {
-		return "", fmt.Errorf("the backtest was refused: %s", accepted.Body)
-	}
-	return accepted.JSON202.ID, nil
-}
