@@ -46,8 +46,8 @@ func (b bench) dashboard(ctx context.Context) (report.Table, error) {
 
 // preparePages makes the fits and the backtest that the pages show, and returns the backtest's id.
 func preparePages(ctx context.Context, url string) (string, error) {
-	for _, route := range []string{"forecast/price", "forecast/load", "forecast/spike", "analysis/supply-curves"} {
-		if err := fetch(url + "/v1/" + route + "?region=QLD1&wait=10m"); err != nil {
+	for _, route := range []string{"price", "load", "spike"} {
+		if err := fetch(url + "/v1/forecast/" + route + "?region=QLD1&wait=10m"); err != nil {
 			return "", err
 		}
 	}
@@ -74,7 +74,7 @@ func timePages(ctx context.Context, url string, table *report.Table) error {
 	defer stop()
 	for _, page := range []string{
 		"overview", "forecast", "forecast?horizon=7d", "accuracy/live", "accuracy/backtests?job=" + backtest, "accuracy/fits", "schedule", "risk",
-		"market/offers", "market/supply", "market/spikes", "market/volatility", "data/coverage", "data/sync", "data/import",
+		"market/offers", "market/spikes", "market/volatility", "data/coverage", "data/sync", "data/import",
 	} {
 		times := make([]float64, 1+pageLoads)
 		for i := range times {
