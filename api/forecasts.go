@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"io"
 	"iter"
-	"math"
 	"net/http"
 	"slices"
 	"time"
@@ -118,7 +117,7 @@ func spikeBody(f service.Forecast) contract.SpikeForecast {
 	}
 	for _, outlook := range f.Days {
 		if i := outlook.Day - f.Region.DayNumber(f.First); i >= 0 && i < len(body.Days) {
-			body.Days[i].StressedProbability = new(math.Round(outlook.Stressed*1e6) / 1e6)
+			body.Days[i].StressedProbability = new(forecast.RoundValue(outlook.Stressed))
 		}
 	}
 	return body

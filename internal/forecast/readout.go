@@ -72,7 +72,7 @@ func (r Readout) Read(d Distribution) Figures {
 	return figures
 }
 
-// RoundValue keeps six decimals. Adding zero turns −0 into 0.
+// RoundValue keeps six decimals.
 func RoundValue(value float64) float64 { return stats.Round(value, 6) }
 
 // Defined returns nil for a figure that is not finite, since JSON has no such number.
@@ -93,7 +93,7 @@ func Finite(values ...float64) []*float64 {
 }
 
 // RoundProbability keeps eight decimals.
-func RoundProbability(probability float64) float64 { return math.Round(probability*1e8) / 1e8 }
+func RoundProbability(probability float64) float64 { return stats.Round(probability, 8) }
 
 // FormatNumber writes a level or value as it appears in keys and CSV. A missing value is empty.
 func FormatNumber(value float64) string {

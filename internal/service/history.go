@@ -79,7 +79,7 @@ func (s *Service) History(ctx context.Context, request HistoryRequest) (History,
 			return History{}, err
 		}
 	}
-	_, history, err := s.store.History(ctx, region.ID, span, func(store.Region) []string { return []string{name} })
+	history, err := s.seriesOf(ctx, region.ID, span, name)
 	if err != nil {
 		return History{}, err
 	}
@@ -143,4 +143,9 @@ func historyStep(region store.Region, name string, span market.Span, asked strin
 		return 0, market.Errorf(market.Unsupported, "step %s is finer than the %s data of %s in that range", asked, market.FormatDuration(finest), region.ID)
 	}
 	return cmp.Or(step, full, forecast.DefaultStep), nil
+}
+
+func (s *Service) seriesOf(ctx context.Context, region string, span market.Span, names ...string) (*market.History, error) {
+	_, history, err := s.store.History(ctx, region, span, func(store.Region) []string { return names })
+	return history, err
 }

@@ -39,11 +39,6 @@ func recordStudySpan(region *market.Region, from, to, records, tables string, la
 	return span, checkLength(span, maxRecordStudy, "studies of "+records)
 }
 
-func (s *Service) seriesOf(ctx context.Context, region string, span market.Span, names ...string) (*market.History, error) {
-	_, history, err := s.store.History(ctx, region, span, func(store.Region) []string { return names })
-	return history, err
-}
-
 // pricedSpan returns the part of a range that lies within the stored prices. Without from, it reaches back by length to a midnight.
 func pricedSpan(region store.Region, from, to string, length time.Duration) (market.Span, error) {
 	span, err := historySpan(region, market.Price, HistoryRequest{From: from, To: to})

@@ -133,7 +133,7 @@ func (s *Service) eachOrigin(ctx context.Context, record TrackRecord, visit func
 		for _, f := range issued {
 			described = described.Union(f.Span())
 		}
-		_, history, err := s.store.History(ctx, record.Region.ID, described, func(store.Region) []string { return []string{series} })
+		history, err := s.seriesOf(ctx, record.Region.ID, described, series)
 		if err != nil {
 			return err
 		}

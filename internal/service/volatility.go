@@ -78,7 +78,7 @@ func (s *Service) Volatility(ctx context.Context, request VolatilityRequest) (Vo
 	warnings := make([][]market.Warning, len(regions))
 	err = parallel.For(len(regions), func(i int) error {
 		read := market.Span{From: spans[i].From.Add(-volatility.Lookback - time.Hour), To: spans[i].To.Add(time.Hour)}
-		_, history, err := s.store.History(ctx, regions[i].ID, read, func(store.Region) []string { return []string{market.Price} })
+		history, err := s.seriesOf(ctx, regions[i].ID, read, market.Price)
 		if err == nil {
 			answer.Regions[i], warnings[i] = volatility.Measure(history, spans[i], transform)
 		}
